@@ -1,0 +1,108 @@
+package canonical
+
+import (
+	"strconv"
+	"strings"
+
+	"github.com/shopspring/decimal"
+)
+
+// Limits on a number in input. Exact arithmetic on 1e999999999 would exhaust the memory.
+const (
+	maxDigits   = 40
+	maxExponent = 30
+)
+
+// maxWholeDigits bounds what is stored, so that products and sums stay readable.
+const maxWholeDigits = 15
+
+// Amount is an exact decimal that keeps its scale: 8.20 is written "8.20", not "8.2".
+type Amount struct{ decimal.Decimal }
+
+// Whole returns n as an Amount.
+func Whole(n int64) Amount { return Amount{decimal.NewFromInt(n)} }
+
+// ParseAmount reads a decimal number without rounding it.
+func ParseAmount(field, text string) (Amount, error) {
+	text = strings.TrimSpace(text)
+	if err := CheckNumber(field, text); err != nil {
+		return Amount{}, err
+	}
+	d, err := decimal.NewFromString(text)
+	// The library would read ".-5" as a number.
+	if err != nil || strings.Contains(text, ".-") || strings.Contains(text, ".+") {
+		return Amount{}, Invalid(field, "must be a decimal number with a point and no separators, such as 1337.33; got %.40q", text)
+	}
+	return Amount{d}, nil
+}
+
+// CheckNumber refuses the text of a number that has over 40 digits or an exponent beyond ±30.
+func CheckNumber(field, text string) error {
+	mantissa := text
+	if i := strings.IndexAny(text, "eE"); i >= 0 {
+		mantissa = text[:i]
+		// An exponent that overflows comes back as the largest int; one that is no number, as 0.
+		if exponent, _ := strconv.Atoi(text[i+1:]); exponent > maxExponent || exponent < -maxExponent {
+			return Invalid(field, "has an exponent beyond the limit of ±%d", maxExponent)
+		}
+	}
+	digits := 0
+	for _, c := range mantissa {
+		if c >= '0' && c <= '9' {
+			digits++
+		}
+	}
+	if digits > maxDigits {
+		return Invalid(field, "has %d digits; the limit is %d", digits, maxDigits)
+	}
+	return nil
+}
+
+// Plus returns a + b.
+func (a Amount) Plus(b Amount) Amount { return Amount{a.Add(b.Decimal)} }
+
+// Minus returns a - b.
+func (a Amount) Minus(b Amount) Amount { return Amount{a.Sub(b.Decimal)} }
+
+// Times returns a × b, unrounded.
+func (a Amount) Times(b Amount) Amount { return Amount{a.Mul(b.Decimal)} }
+
+// Equal compares values, whatever their scale.
+func (a Amount) Equal(b Amount) bool { return a.Cmp(b.Decimal) == 0 }
+
+// Exceeds reports whether a > b.
+func (a Amount) Exceeds(b Amount) bool { return a.Cmp(b.Decimal) > 0 }
+
+func (a Amount) String() string { return a.StringFixed(max(0, -a.Exponent())) }
+
+// MarshalJSON writes a string, which no JSON reader turns into a float.
+func (a Amount) MarshalJSON() ([]byte, error) { return []byte(`"` + a.String() + `"`), nil }
+
+// UnmarshalJSON reads a string or a number.
+func (a *Amount) UnmarshalJSON(data []byte) error {
+	if string(data) == "null" {
+		return nil
+	}
+	parsed, err := ParseAmount("amount", strings.Trim(string(data), `"`))
+	*a = parsed
+	return err
+}
+
+// checkSize refuses an amount that could not be read back once stored.
+func (a Amount) checkSize(field string) error {
+	if a.NumDigits()+int(a.Exponent()) > maxWholeDigits && !a.IsZero() {
+		return Invalid(field, "is too large; the limit is %d digits before the point", maxWholeDigits)
+	}
+	if places := maxDigits - maxWholeDigits; int(-a.Exponent()) > places {
+		return Invalid(field, "has more than %d decimal places", places)
+	}
+	return nil
+}
+
+// check refuses an amount that is negative or too large.
+func (a Amount) check(field string) error {
+	if a.IsNegative() {
+		return Invalid(field, "must not be negative; got %s", a)
+	}
+	return a.checkSize(field)
+}

@@ -1,0 +1,139 @@
+// Package billing holds the operations on a sandbox's records, and the clock that bills them.
+//
+// Every change goes through a Tx, which writes the record, its events and whatever the dialects
+// add to them in one transaction.
+package billing
+
+import (
+	"sync"
+	"time"
+	_ "time/tzdata" // Copenhagen must resolve on a machine with no zone database
+
+	"github.com/billbox/billbox/canonical"
+	"github.com/billbox/billbox/canonical/store"
+)
+
+// Observer is a dialect as billing sees it.
+type Observer interface {
+	// Name is the dialect's name: the Origin of its records, its part of their Ext, and its list
+	// of subscriptions, store.InList(Name()).
+	Name() string
+	// Hides says why the dialect cannot show a subscription truthfully, or nothing if it can.
+	// Only b.Subscription and b.Plan are set.
+	Hides(b canonical.Bundle) string
+	// Observe is told of every change, by any dialect or the clock, just after the record is
+	// written and inside the same transaction. It may queue webhooks and write notes.
+	Observe(tx *Tx, change Change) error
+}
+
+// Change is something that happened to a record.
+type Change struct {
+	Action canonical.Action
+	Record canonical.Record
+	// Previous is the record before an edit. It is nil for a creation, a deletion or a charge.
+	Previous canonical.Record
+	// Event is stored after the observers have run, with any Ext and Keys that they give it.
+	Event *canonical.Event
+}
+
+// Config says what an Engine works with.
+type Config struct {
+	Store     *store.Store
+	Observers []Observer
+	// Wall is the real clock; nil means time.Now.
+	Wall func() time.Time
+	// Wake, if set, is called after a commit that leaves something to do without a clock move:
+	// a webhook to post, or billing work in a sandbox that follows real time.
+	Wake func(*store.Sandbox)
+}
+
+// Engine runs transactions on sandboxes. It is safe for concurrent use.
+type Engine struct {
+	config Config
+	zones  sync.Map // name to *time.Location, since loading one parses a file
+}
+
+// New returns an engine.
+func New(config Config) *Engine {
+	if config.Wall == nil {
+		config.Wall = time.Now
+	}
+	return &Engine{config: config}
+}
+
+// View reads a sandbox.
+func (e *Engine) View(sb *store.Sandbox, fn func(*Tx) error) error {
+	return e.config.Store.View(sb, func(records *store.Tx) error {
+		tx, err := e.begin(records, sb, "")
+		if err != nil {
+			return err
+		}
+		return fn(tx)
+	})
+}
+
+// Update changes a sandbox, all or nothing, on behalf of actor: a dialect, or nobody.
+func (e *Engine) Update(sb *store.Sandbox, actor string, fn func(*Tx) error) error {
+	var tx *Tx
+	err := e.config.Store.Update(sb, func(records *store.Tx) (err error) {
+		if tx, err = e.begin(records, sb, actor); err != nil {
+			return err
+		}
+		return fn(tx)
+	})
+	if err == nil && tx.wake && e.config.Wake != nil {
+		e.config.Wake(sb)
+	}
+	return err
+}
+
+// Start says how a sandbox begins.
+type Start struct {
+	From *store.Sandbox // copy this one's records and clock
+	// Now stops the clock at this time. Without it a new sandbox follows real time.
+	Now  time.Time
+	Seed func(*Tx) error
+}
+
+// Create adds a sandbox.
+func (e *Engine) Create(sb *store.Sandbox, start Start) error {
+	return e.config.Store.Create(sb, start.From, func(records *store.Tx) error {
+		if start.From == nil {
+			if err := records.SetState(clockState, e.newClock(start.Now)); err != nil {
+				return err
+			}
+		}
+		if start.Seed == nil {
+			return nil
+		}
+		tx, err := e.begin(records, sb, "")
+		if err != nil {
+			return err
+		}
+		return start.Seed(tx)
+	})
+}
+
+func (e *Engine) begin(records *store.Tx, sb *store.Sandbox, actor string) (*Tx, error) {
+	tx := &Tx{engine: e, records: records, sandbox: sb, actor: actor}
+	if err := records.State(clockState, &tx.clock); err != nil {
+		return nil, err
+	}
+	tx.now = tx.clock.read(e.config.Wall())
+	return tx, nil
+}
+
+func (e *Engine) zone(name string) (*time.Location, error) {
+	if name == "" {
+		return time.UTC, nil
+	}
+	if known, ok := e.zones.Load(name); ok {
+		return known.(*time.Location), nil
+	}
+	zone, err := time.LoadLocation(name)
+	if err != nil || name == "Local" {
+		return nil, canonical.Invalid("zone", "must be an IANA time zone such as Europe/Copenhagen; got %.40q", name)
+	}
+	e.zones.Store(name, zone)
+	return zone, nil
+}

@@ -1,0 +1,58 @@
+package billing
+
+import (
+	"github.com/billbox/billbox/canonical"
+)
+
+const maxScript = 10_000
+
+func scriptState(subscription canonical.Number) string { return "outcomes/" + subscription.String() }
+
+// Script sets the outcomes of the coming charge attempts of one subscription or, for number zero,
+// of any payment. It replaces what was left of that script.
+func (tx *Tx) Script(subscription canonical.Number, next []canonical.Outcome) error {
+	if err := mustExist(tx.Subscriptions(), "subscription", subscription, 0); err != nil {
+		return err
+	}
+	if len(next) > maxScript {
+		return canonical.Invalid("next", "has %d outcomes; the limit is %d", len(next), maxScript)
+	}
+	for _, outcome := range next {
+		if outcome != canonical.Approve && outcome != canonical.Decline {
+			return canonical.Invalid("next", `must hold only "approve" and "decline"; got %.40q`, outcome)
+		}
+	}
+	return tx.storeScript(subscription, next)
+}
+
+// Scripted returns what is left of a script.
+func (tx *Tx) Scripted(subscription canonical.Number) ([]canonical.Outcome, error) {
+	next := []canonical.Outcome{}
+	err := tx.records.State(scriptState(subscription), &next)
+	return next, err
+}
+
+func (tx *Tx) storeScript(subscription canonical.Number, next []canonical.Outcome) error {
+	if len(next) == 0 {
+		return tx.records.SetState(scriptState(subscription), nil)
+	}
+	return tx.records.SetState(scriptState(subscription), next)
+}
+
+// nextOutcome asks the subscription's script, then the sandbox's, then the payment method. A
+// payment that never had a method is approved; one whose method was deleted is not.
+func (tx *Tx) nextOutcome(p *canonical.Payment, method *canonical.PaymentMethod) (canonical.Outcome, error) {
+	for _, subscription := range []canonical.Number{p.Subscription, 0} {
+		next, err := tx.Scripted(subscription)
+		if err != nil {
+			return "", err
+		}
+		if len(next) > 0 {
+			return next[0], tx.storeScript(subscription, next[1:])
+		}
+	}
+	if p.PaymentMethod != 0 && (method == nil || method.Declines()) {
+		return canonical.Decline, nil
+	}
+	return canonical.Approve, nil
+}

@@ -1,0 +1,153 @@
+package billing
+
+import (
+	"cmp"
+	"time"
+
+	"github.com/billbox/billbox/canonical"
+)
+
+// mandateCheck is how long a new debit-order mandate stays pending.
+const mandateCheck = time.Minute
+
+// SavePayment creates a one-off payment, or edits one that has not been attempted. Its amount is
+// rounded to its currency. Use Enqueue, not this, to link it to a subscription.
+func (tx *Tx) SavePayment(p *canonical.Payment) (err error) {
+	previous := &canonical.Payment{Status: canonical.PaymentScheduled, Due: tx.Today()}
+	if !isNew(p) {
+		if previous, err = tx.Payments().Get(p.Number); err != nil {
+			return err
+		}
+	}
+	if err := cmp.Or(mustBeScheduled(previous, "changed"),
+		mustExist(tx.Customers(), "customer", p.Customer, previous.Customer),
+		mustExist(tx.PaymentMethods(), "payment_method", p.PaymentMethod, previous.PaymentMethod)); err != nil {
+		return err
+	}
+	p.Status, p.Subscription, p.Due = previous.Status, previous.Subscription, previous.Due
+	p.Money, p.Attempts, p.WakeAt = canonical.NewMoney(p.Amount, p.Currency), []canonical.Attempt{}, time.Time{}
+	p.NotBefore = p.NotBefore.UTC().Truncate(time.Second)
+	switch {
+	case p.NotBefore.IsZero() && p.Subscription != 0:
+		return canonical.Invalid("not_before", "cannot be unset while the payment is in a queue; unlink it instead")
+	case !p.NotBefore.IsZero() && !p.NotBefore.Equal(previous.NotBefore):
+		p.Due = canonical.DateOf(p.NotBefore)
+	}
+	if !p.NotBefore.IsZero() && (p.Subscription != 0 || p.PaymentMethod != 0) {
+		p.WakeAt = tx.notPast(p.NotBefore)
+	}
+	if isNew(p) {
+		return tx.create(p)
+	}
+	if err := tx.edit(canonical.Updated, p, previous); err != nil {
+		return err
+	}
+	return tx.refreshOwner(p)
+}
+
+// CancelPayment calls off a payment that has not been attempted.
+func (tx *Tx) CancelPayment(p *canonical.Payment) error {
+	if err := mustBeScheduled(p, "cancelled"); err != nil {
+		return err
+	}
+	if err := tx.finish(p, canonical.PaymentCancelled, canonical.Cancelled); err != nil {
+		return err
+	}
+	return tx.refreshOwner(p)
+}
+
+// DeletePayment cancels and removes a payment that has not been attempted.
+func (tx *Tx) DeletePayment(p *canonical.Payment) error {
+	if p.Status != canonical.PaymentCancelled || len(p.Attempts) > 0 {
+		if err := tx.CancelPayment(p); err != nil {
+			return err
+		}
+	}
+	return tx.remove(p)
+}
+
+// ChargePayment attempts a payment now. A decline is no error: it shows in the payment's status.
+func (tx *Tx) ChargePayment(p *canonical.Payment) error {
+	if err := mustBeScheduled(p, "processed"); err != nil {
+		return err
+	}
+	if tx.now.Before(p.NotBefore) {
+		return canonical.Invalid("not_before", "is %s, so it is too early to process the payment: the time is %s. Move the clock first",
+			p.NotBefore.Format(time.DateTime), tx.now.Format(time.DateTime))
+	}
+	return tx.process(p, "")
+}
+
+// AnswerPayment carries out a payer's answer on a payment page. An approval stores method, a new
+// one, for the payment and its subscription; it charges only if the payment is due.
+func (tx *Tx) AnswerPayment(p *canonical.Payment, outcome canonical.Outcome, method *canonical.PaymentMethod) error {
+	if err := mustBeScheduled(p, "answered"); err != nil {
+		return err
+	}
+	if outcome == canonical.Cancel {
+		return tx.CancelPayment(p)
+	}
+	p.Via = method.Type
+	if outcome != canonical.Approve || method.Declines() {
+		return tx.process(p, canonical.Decline)
+	}
+	if err := tx.authorise(p, method); err != nil || tx.now.Before(p.NotBefore) {
+		return err
+	}
+	return tx.process(p, canonical.Approve)
+}
+
+// authorise stores the method with which a payment, and the rest of its queue, will be charged.
+func (tx *Tx) authorise(p *canonical.Payment, method *canonical.PaymentMethod) error {
+	if tx.Customers().Has(p.Customer) {
+		method.Customer = p.Customer
+	}
+	if method.Type == canonical.Bank && p.Subscription != 0 {
+		method.Status, method.VerifyAt = canonical.MethodPending, tx.notPast(tx.now.Add(mandateCheck))
+	}
+	if err := tx.SavePaymentMethod(method); err != nil {
+		return err
+	}
+	b, err := tx.owner(p)
+	if err != nil {
+		return err
+	}
+	if b.Subscription != nil {
+		b.Subscription.PaymentMethod = method.Number
+		if err := tx.SaveSubscription(b); err != nil {
+			return err
+		}
+	}
+	p.PaymentMethod = method.Number
+	return tx.SavePayment(p)
+}
+
+// finish gives a payment a state in which the clock has no more to do with it.
+func (tx *Tx) finish(p *canonical.Payment, status canonical.PaymentStatus, action canonical.Action) error {
+	p.Status, p.WakeAt = status, time.Time{}
+	return tx.publish(action, p, nil)
+}
+
+// owner returns a payment's subscription, or an empty bundle if it has none or it was deleted.
+func (tx *Tx) owner(p *canonical.Payment) (canonical.Bundle, error) {
+	sub, err := tx.Subscriptions().Lookup(p.Subscription)
+	if sub == nil {
+		return canonical.Bundle{}, err
+	}
+	return tx.Bundle(sub)
+}
+
+func (tx *Tx) refreshOwner(p *canonical.Payment) error {
+	b, err := tx.owner(p)
+	if b.Subscription == nil || err != nil {
+		return err
+	}
+	return tx.refresh(b, *b.Subscription)
+}
+
+func mustBeScheduled(p *canonical.Payment, verb string) error {
+	if p.Status != canonical.PaymentScheduled {
+		return canonical.Conflict("a payment can be %s only before it is processed; this one is %s", verb, p.Status)
+	}
+	return nil
+}

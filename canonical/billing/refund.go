@@ -1,0 +1,83 @@
+package billing
+
+import (
+	"time"
+
+	"github.com/billbox/billbox/canonical"
+)
+
+// RefundPolicy is a provider's terms for refunds. The zero policy refunds at any time, at once.
+type RefundPolicy struct {
+	// CardMonths and BankDays count from the day of payment; the last day is included.
+	CardMonths int
+	BankDays   int
+	// Overnight leaves a refund unsettled until the next midnight, UTC.
+	Overnight bool
+}
+
+// Refund returns part or all of a paid payment. Refunds never add up to more than was paid.
+func (tx *Tx) Refund(p *canonical.Payment, amount canonical.Amount, policy RefundPolicy) error {
+	if p.Status != canonical.PaymentPaid {
+		return canonical.Conflict("only a completed payment can be refunded; this one is %s", p.Status)
+	}
+	amount = p.Currency.Round(amount)
+	if !amount.IsPositive() {
+		return canonical.Invalid("amount", "must be above zero for a refund; got %s", amount)
+	}
+	if left := p.Amount.Minus(p.Refunded()); amount.Exceeds(left) {
+		return canonical.Invalid("amount", "must be at most %s, which is what is left to refund of the %s paid; got %s", left, p.Display(), amount)
+	}
+	if err := policy.checkWindow(p, tx.Today()); err != nil {
+		return err
+	}
+	p.Refunds = append(p.Refunds, canonical.Refund{At: tx.now, Amount: amount})
+	if !policy.Overnight {
+		return tx.settleRefunds(p)
+	}
+	p.WakeAt = tx.notPast(tx.Today().AddDays(1).Time())
+	return tx.publish(canonical.RefundRequested, p, nil)
+}
+
+func (policy RefundPolicy) checkWindow(p *canonical.Payment, today canonical.Date) error {
+	paid := canonical.DateOf(p.PaidAt)
+	if last := paid.AddMonths(policy.CardMonths); p.Via == canonical.Card && policy.CardMonths > 0 && today > last {
+		return canonical.Conflict("a card payment can be refunded for %d months, which ended on %s", policy.CardMonths, last)
+	}
+	if last := paid.AddDays(policy.BankDays); p.Via == canonical.Bank && policy.BankDays > 0 && today > last {
+		return canonical.Conflict("a debit order can be refunded for %d days, which ended on %s", policy.BankDays, last)
+	}
+	return nil
+}
+
+func (tx *Tx) settleRefunds(p *canonical.Payment) error {
+	for i := range p.Refunds {
+		p.Refunds[i].Settled = true
+	}
+	if len(p.Refunds) > 0 && p.Refunded().Equal(p.Amount) {
+		p.Status = canonical.PaymentRefunded
+	}
+	p.WakeAt = time.Time{}
+	return tx.publish(canonical.Refunded, p, nil)
+}
+
+// Void undoes a payment before it settles, which is at the midnight (UTC) after it was paid.
+func (tx *Tx) Void(p *canonical.Payment) error {
+	switch {
+	case p.Status != canonical.PaymentPaid:
+		return canonical.Conflict("only a completed payment can be voided; this one is %s", p.Status)
+	case len(p.Refunds) > 0:
+		return canonical.Conflict("the payment has been refunded in part; refund the rest instead")
+	case tx.Today() > canonical.DateOf(p.PaidAt):
+		return canonical.Conflict("the payment settled at the end of %s; refund it instead", canonical.DateOf(p.PaidAt))
+	}
+	if err := tx.finish(p, canonical.PaymentCancelled, canonical.Cancelled); err != nil {
+		return err
+	}
+	b, err := tx.owner(p)
+	if b.Subscription == nil || err != nil {
+		return err
+	}
+	sub, previous := b.Subscription, *b.Subscription
+	sub.PaidCount, sub.PaidTotal = sub.PaidCount-1, sub.PaidTotal.Minus(p.Amount)
+	return tx.refresh(b, previous)
+}

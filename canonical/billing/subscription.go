@@ -1,0 +1,104 @@
+package billing
+
+import (
+	"cmp"
+
+	"github.com/billbox/billbox/canonical"
+	"github.com/billbox/billbox/canonical/store"
+)
+
+// SaveSubscription creates or updates b.Subscription together with b.Plan. It is active unless
+// told otherwise, and billed from today on, never for the past. If the plan was changed and has
+// other subscriptions, this one gets a copy of its own.
+func (tx *Tx) SaveSubscription(b canonical.Bundle) error {
+	sub, previous := b.Subscription, new(canonical.Subscription)
+	sub.Status = cmp.Or(sub.Status, canonical.SubscriptionActive)
+	if !isNew(sub) {
+		var err error
+		if previous, err = tx.Subscriptions().Get(sub.Number); err != nil {
+			return err
+		}
+		sub.Progress = previous.Progress
+	}
+	if err := tx.checkSubscription(b, previous); err != nil {
+		return err
+	}
+	if err := tx.detachPlan(b); err != nil {
+		return err
+	}
+	previousPlan, err := tx.writePlan(b.Plan)
+	if err != nil {
+		return err
+	}
+	sub.Plan = b.Plan.Number
+	if isNew(sub) {
+		sub.PaidTotal = b.Plan.Price.Currency.Round(sub.PaidTotal)
+		if err := tx.identify(sub); err != nil {
+			return err
+		}
+	} else if err := tx.reviseQueue(b, previousPlan); err != nil {
+		return err
+	}
+	return tx.refresh(b, *previous)
+}
+
+func (tx *Tx) checkSubscription(b canonical.Bundle, previous *canonical.Subscription) error {
+	sub := b.Subscription
+	if !b.Plan.ArchivedAt.IsZero() && b.Plan.Number != previous.Plan {
+		return canonical.Invalid("plan", "is archived and takes no new subscriptions")
+	}
+	_, zoneErr := tx.engine.zone(sub.Zone)
+	return cmp.Or(zoneErr, sub.Validate(), b.Plan.Validate(),
+		(&canonical.Plan{Price: b.Price(), Schedule: b.Plan.Schedule}).Validate(), // times the quantity
+		mustExist(tx.Customers(), "customer", sub.Customer, previous.Customer),
+		mustExist(tx.PaymentMethods(), "payment_method", sub.PaymentMethod, previous.PaymentMethod))
+}
+
+// PauseSubscription puts a subscription on hold. Dates that pass meanwhile are never billed.
+func (tx *Tx) PauseSubscription(b canonical.Bundle) error {
+	if status := b.Subscription.Status; status != canonical.SubscriptionActive {
+		return canonical.Conflict("only an active subscription can be put on hold; this one is %s", status)
+	}
+	b.Subscription.Status = canonical.SubscriptionPaused
+	return tx.SaveSubscription(b)
+}
+
+// ResumeSubscription bills a paused or suspended subscription again, from its next due date.
+func (tx *Tx) ResumeSubscription(b canonical.Bundle) error {
+	if status := b.Subscription.Status; status != canonical.SubscriptionPaused && status != canonical.SubscriptionSuspended {
+		return canonical.Conflict("only a subscription on hold can be restarted; this one is %s", status)
+	}
+	b.Subscription.Status = canonical.SubscriptionActive
+	return tx.SaveSubscription(b)
+}
+
+// CancelSubscription ends a subscription and keeps its record.
+func (tx *Tx) CancelSubscription(b canonical.Bundle) error {
+	if status := b.Subscription.Status; status == canonical.SubscriptionCancelled || status == canonical.SubscriptionCompleted {
+		return canonical.Conflict("the subscription has ended already: it is %s", status)
+	}
+	b.Subscription.Status = canonical.SubscriptionCancelled
+	return tx.SaveSubscription(b)
+}
+
+// DeleteSubscription removes a subscription with its checkouts and its inline plan. Its coming
+// payments are cancelled; the others stay, as history.
+func (tx *Tx) DeleteSubscription(sub *canonical.Subscription) error {
+	b, err := tx.Bundle(sub)
+	if err != nil {
+		return err
+	}
+	if err := tx.stopPayments(sub, true); err != nil {
+		return err
+	}
+	if err := tx.deleteCheckouts(store.OfSubscription(sub.Number)); err != nil {
+		return err
+	}
+	if err := tx.remove(sub); err != nil {
+		return err
+	}
+	if b.Plan.Inline && !b.Plan.Shared && !tx.hasOtherSubscriptions(b) {
+		return tx.remove(b.Plan)
+	}
+	return nil
+}

@@ -1,0 +1,6 @@
+// Package canonical is the billing model that every dialect maps to: money, dates, schedules and
+// records, with the rules that need no storage.
+//
+// The JSON form of these types is what the control API shows, what snapshots hold and what the
+// store keeps. Add to it freely; never rename or remove.
+package canonical

@@ -1,0 +1,166 @@
+// Package store keeps sandboxes and their records in one bbolt file.
+//
+// Every write goes through one goroutine, which commits whatever is queued in one transaction
+// before any of the writers is answered. A write that fails is undone alone.
+package store
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"runtime"
+	"strconv"
+	"sync"
+	"time"
+
+	bolt "go.etcd.io/bbolt"
+	bolterrors "go.etcd.io/bbolt/errors"
+)
+
+// formatVersion changes only together with a migration from every earlier one.
+const formatVersion = 1
+
+// The buckets that every database has. Each sandbox adds two: see Sandbox.
+const (
+	metaBucket      = "billbox"
+	sandboxesBucket = "sandboxes"
+	formatKey       = "format"
+)
+
+// ErrClosed is the answer to a write after Close.
+var ErrClosed = errors.New("the database is closed")
+
+// Store is an open database.
+type Store struct {
+	db      *bolt.DB
+	cleanup string // a temporary file to remove on Close
+
+	closing sync.RWMutex
+	closed  bool
+	queue   chan *write
+	drained chan struct{}
+}
+
+// Open opens the database at path, or creates it. A file that is in use, damaged, foreign or of a
+// newer format is refused and left as it is.
+func Open(path string) (*Store, error) {
+	if err := inspect(path); err != nil {
+		return nil, err
+	}
+	return open(path, false)
+}
+
+// OpenEphemeral opens a database that is not synced to disk and is gone after Close.
+func OpenEphemeral() (*Store, error) {
+	file, err := os.CreateTemp("", "billbox-*.db")
+	if err != nil {
+		return nil, fmt.Errorf("create a temporary database: %w", err)
+	}
+	if err := file.Close(); err != nil {
+		return nil, err
+	}
+	s, err := open(file.Name(), true)
+	// Where an open file can be removed, even a killed process leaves nothing behind.
+	if os.Remove(file.Name()) != nil && err == nil {
+		s.cleanup = file.Name()
+	}
+	return s, err
+}
+
+func open(path string, ephemeral bool) (*Store, error) {
+	options := &bolt.Options{
+		Timeout: lockTimeout, FreelistType: bolt.FreelistMapType, NoStatistics: true,
+		NoSync: ephemeral, NoGrowSync: ephemeral,
+	}
+	// Growing the map waits for every reader, so start with room. On Windows it would take disk.
+	if runtime.GOOS != "windows" {
+		options.InitialMmapSize = 128 << 20
+	}
+	db, err := bolt.Open(path, 0o600, options)
+	if err != nil {
+		return nil, openError(path, err)
+	}
+	db.AllocSize = 1 << 20
+	if err := initialise(db); err != nil {
+		return nil, errors.Join(fmt.Errorf("set up database %s: %w", path, err), db.Close())
+	}
+	s := &Store{db: db, queue: make(chan *write, maxBatch), drained: make(chan struct{})}
+	go s.writeLoop()
+	return s, nil
+}
+
+// lockTimeout is as good as no wait; zero would make bbolt wait for ever.
+const lockTimeout = time.Millisecond
+
+func openError(path string, err error) error {
+	switch {
+	case errors.Is(err, bolterrors.ErrTimeout):
+		return fmt.Errorf("database %s is in use by another process; stop that one or name another file", path)
+	case errors.As(err, new(*os.PathError)):
+		return fmt.Errorf("cannot open the database: %w", err)
+	default:
+		return fmt.Errorf("%s is not a billbox database, or is damaged (%w); it was left untouched", path, err)
+	}
+}
+
+// initialise marks a new database. One that is marked already is not written to.
+func initialise(db *bolt.DB) error {
+	marked := false
+	err := db.View(func(tx *bolt.Tx) error {
+		marked = tx.Bucket([]byte(metaBucket)) != nil
+		return nil
+	})
+	if err != nil || marked {
+		return err
+	}
+	return db.Update(func(tx *bolt.Tx) error {
+		if _, err := tx.CreateBucket([]byte(sandboxesBucket)); err != nil {
+			return err
+		}
+		meta, err := tx.CreateBucket([]byte(metaBucket))
+		if err != nil {
+			return err
+		}
+		return meta.Put([]byte(formatKey), []byte(strconv.Itoa(formatVersion)))
+	})
+}
+
+// Close finishes the writes that are queued and closes the file.
+func (s *Store) Close() error {
+	s.closing.Lock()
+	defer s.closing.Unlock()
+	if s.closed {
+		return nil
+	}
+	s.closed = true
+	close(s.queue)
+	<-s.drained
+	err := s.db.Close()
+	if s.cleanup != "" {
+		err = errors.Join(err, os.Remove(s.cleanup))
+	}
+	return err
+}
+
+// View runs fn on a consistent view of a sandbox.
+func (s *Store) View(sb *Sandbox, fn func(*Tx) error) error {
+	return s.db.View(func(btx *bolt.Tx) error {
+		tx, err := begin(btx, sb)
+		if err != nil {
+			return err
+		}
+		return fn(tx)
+	})
+}
+
+// Update runs fn once and returns when its changes are on disk. If fn fails, nothing has changed.
+// Other writers wait while fn runs, so it must not wait for them or for the network.
+func (s *Store) Update(sb *Sandbox, fn func(*Tx) error) error {
+	return s.submit(func(btx *bolt.Tx) error {
+		tx, err := begin(btx, sb)
+		if err != nil {
+			return err
+		}
+		return tx.attempt(fn)
+	})
+}

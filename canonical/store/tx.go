@@ -1,0 +1,132 @@
+package store
+
+import (
+	"encoding/binary"
+	"encoding/json"
+	"fmt"
+	"runtime/debug"
+	"slices"
+
+	bolt "go.etcd.io/bbolt"
+
+	"github.com/billbox/billbox/canonical"
+)
+
+// Tx reads, and inside Update writes, the records of one sandbox. It is valid until the function
+// that was given it returns; the records that it hands out are copies and stay valid.
+type Tx struct {
+	sandbox *Sandbox
+	bucket  *bolt.Bucket
+	undo    []pair
+}
+
+// pair is a key with its value, which is nil if the key is absent.
+type pair struct{ key, value []byte }
+
+func begin(btx *bolt.Tx, sb *Sandbox) (*Tx, error) {
+	bucket := btx.Bucket(sb.dataBucket())
+	if bucket == nil {
+		return nil, canonical.NotFound("sandbox %s has been deleted", sb.Name)
+	}
+	bucket.FillPercent = fillPercent
+	return &Tx{sandbox: sb, bucket: bucket}, nil
+}
+
+// fillPercent is high because most keys are appended to their range, not scattered in it.
+const fillPercent = 0.9
+
+// attempt runs fn and undoes its writes if it fails or panics.
+func (tx *Tx) attempt(fn func(*Tx) error) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("panic: %v\n%s", cause, debug.Stack())
+		}
+		if err == nil {
+			return
+		}
+		for _, before := range slices.Backward(tx.undo) {
+			if undoErr := tx.apply(before); undoErr != nil {
+				err = spoil(undoErr)
+				return
+			}
+		}
+	}()
+	return fn(tx)
+}
+
+// set writes a key, or deletes it if value is nil. before is the value that it has now.
+func (tx *Tx) set(key, before, value []byte) error {
+	if err := tx.apply(pair{key, value}); err != nil {
+		return err
+	}
+	tx.undo = append(tx.undo, pair{key, before})
+	return nil
+}
+
+func (tx *Tx) apply(p pair) error {
+	if p.value == nil {
+		return tx.bucket.Delete(p.key)
+	}
+	return tx.bucket.Put(p.key, p.value)
+}
+
+func (tx *Tx) counter(key []byte) int64 {
+	return decodeCounter(tx.bucket.Get(key))
+}
+
+func decodeCounter(value []byte) int64 {
+	if len(value) != 8 {
+		return 0
+	}
+	return int64(binary.BigEndian.Uint64(value))
+}
+
+// add changes a counter and returns its new value.
+func (tx *Tx) add(key []byte, delta int64) (int64, error) {
+	before := tx.bucket.Get(key)
+	n := decodeCounter(before) + delta
+	return n, tx.set(key, before, binary.BigEndian.AppendUint64(nil, uint64(n)))
+}
+
+// NextNumber returns the next number of a sequence. Each kind of record has one of its own name.
+func (tx *Tx) NextNumber(sequence string) (canonical.Number, error) {
+	n, err := tx.add(sequenceKey(sequence), 1)
+	if err == nil && canonical.Number(n) > canonical.MaxNumber {
+		return 0, canonical.Conflict("this sandbox has used up its %s numbers; reset it", sequence)
+	}
+	return canonical.Number(n), err
+}
+
+// Reserve makes a sequence continue above n.
+func (tx *Tx) Reserve(sequence string, n canonical.Number) error {
+	if n < 1 || n > canonical.MaxNumber {
+		return canonical.Invalid("number", "must be from 1 to %d; got %d", canonical.MaxNumber, n)
+	}
+	key := sequenceKey(sequence)
+	_, err := tx.add(key, max(0, int64(n)-tx.counter(key)))
+	return err
+}
+
+// State decodes a named value of the sandbox, such as its clock, and leaves dst alone if it is not set.
+func (tx *Tx) State(name string, dst any) error {
+	value := tx.bucket.Get(stateKey(name))
+	if value == nil {
+		return nil
+	}
+	if err := json.Unmarshal(value, dst); err != nil {
+		return fmt.Errorf("read the sandbox's %s: %w", name, err)
+	}
+	return nil
+}
+
+// SetState stores a named value as JSON, or removes it if value is nil.
+func (tx *Tx) SetState(name string, value any) (err error) {
+	var encoded []byte
+	if value != nil {
+		if encoded, err = json.Marshal(value); err != nil {
+			return err
+		}
+	}
+	key := stateKey(name)
+	return tx.set(key, tx.bucket.Get(key), encoded)
+}
