@@ -1,0 +1,87 @@
+package adapters
+
+import (
+	"net/http"
+
+	"github.com/billbox/billbox/canonical"
+	"github.com/billbox/billbox/canonical/billing"
+	"github.com/billbox/billbox/canonical/store"
+)
+
+// Limits on a body, or on one translated record.
+const (
+	MaxBody  = 1 << 20
+	MaxDepth = 64
+)
+
+// Call is one request to a dialect.
+type Call struct {
+	Findings
+	Request *http.Request // as it arrived; its body has been read into Body
+	Body    []byte
+	BaseURL string            // for links in replies: scheme and host, with no final slash
+	Params  map[string]string // of the route's path
+	// Sandbox is nil until the call has signed in.
+	Sandbox *store.Sandbox
+	// Claimed is the sandbox that a failed sign-in named, so that its journal can show the attempt.
+	Claimed *store.Sandbox
+
+	Dialect   string
+	Engine    *billing.Engine
+	Sandboxes Directory
+}
+
+// Directory finds sandboxes. The first two return nil if there is no such sandbox.
+type Directory interface {
+	ByName(name string) *store.Sandbox
+	ByKey(key string) *store.Sandbox
+	All() []*store.Sandbox
+}
+
+// SignIn enters the sandbox that has key, and reports whether there is one. If name is not empty,
+// it must be that sandbox's.
+func (c *Call) SignIn(name, key string) bool {
+	sb := c.Sandboxes.ByKey(key)
+	if sb == nil || (name != "" && name != sb.Name) {
+		if c.Claimed = sb; sb == nil {
+			c.Claimed = c.Sandboxes.ByName(name)
+		}
+		return false
+	}
+	c.Enter(sb)
+	return true
+}
+
+// Enter makes sb the call's sandbox, for a caller that has checked its right in another way.
+func (c *Call) Enter(sb *store.Sandbox) { c.Sandbox, c.Strict = sb, sb.Strict }
+
+// View reads the call's sandbox.
+func (c *Call) View(fn func(*billing.Tx) error) error { return c.Engine.View(c.Sandbox, fn) }
+
+// Update changes the call's sandbox, all or nothing, and returns once that is on disk. All writes
+// take turns, so parse and validate before it and encode the reply after it.
+func (c *Call) Update(fn func(*billing.Tx) error) error {
+	return c.Engine.Update(c.Sandbox, c.Dialect, fn)
+}
+
+// Hidden warns that the dialect cannot show a subscription, for a reason that its Hides gave, and
+// returns the NotFound error with which to answer.
+func (c *Call) Hidden(sub *canonical.Subscription, reason string) error {
+	c.Warn(WarnHidden, "", "subscription %d exists, but this dialect cannot show it: %s. Read it in the dialect that made it, or through the control API",
+		sub.Number, reason)
+	return canonical.NotFound("subscription %d cannot be shown in this dialect: %s", sub.Number, reason)
+}
+
+// Showing warns of what would mislead in a subscription's reply. implied is the currency that the
+// provider takes for granted, or empty if its replies name one.
+func (c *Call) Showing(b canonical.Bundle, implied canonical.Currency) {
+	price, billed := b.Price().Money(), b.Terms().Money
+	if implied != "" && price.Currency != implied {
+		c.Warn(WarnCurrency, "", "subscription %d is billed in %s, but this provider's amounts always mean %s; they are shown unconverted",
+			b.Subscription.Number, price.Currency, implied)
+	}
+	if b.Subscription.Origin != c.Dialect && !price.Same(billed) {
+		c.Warn(WarnTotals, "", "subscription %d has the price %s, but is charged the %s that its payer approved",
+			b.Subscription.Number, price.Display(), billed.Display())
+	}
+}

@@ -1,0 +1,105 @@
+// Package wire reads and writes bodies for every dialect.
+//
+// Reading has three steps. Text undoes the encoding. A parser (JSON, Form, or a dialect's own for
+// XML and the like) makes a Tree. A Binder checks the tree against a JSON Schema and fills a struct.
+package wire
+
+import (
+	"bytes"
+	"mime"
+	"regexp"
+	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/htmlindex"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+
+	"github.com/billbox/billbox/adapters"
+)
+
+var xmlEncoding = regexp.MustCompile(`^\s*<\?xml[^>]*\sencoding\s*=\s*["']([\w.:-]+)["']`)
+
+// MediaType returns a Content-Type without its parameters, in lower case.
+func MediaType(contentType string) string {
+	media, _, _ := strings.Cut(contentType, ";")
+	return strings.ToLower(strings.TrimSpace(media))
+}
+
+// Text returns a body as UTF-8 without a byte-order mark. Any other encoding is tolerated.
+func Text(body []byte, contentType string, f *adapters.Findings) ([]byte, error) {
+	const fix = "which a provider may refuse or misread; send UTF-8 without a byte-order mark"
+	if rest, marked := bytes.CutPrefix(body, []byte("\uFEFF")); marked {
+		if err := f.Tolerate(adapters.WarnEncoding, "", "the body starts with a byte-order mark, %s", fix); err != nil {
+			return nil, err
+		}
+		body, contentType = rest, "text/plain; charset=utf-8"
+	}
+	enc, name, err := detect(body, contentType)
+	if err != nil || enc == nil {
+		return body, err
+	}
+	text, err := enc.NewDecoder().Bytes(body)
+	if err != nil {
+		return nil, adapters.Problemf(adapters.Malformed, "the body is not valid %s; send UTF-8", name)
+	}
+	if bytes.Equal(text, body) {
+		return body, nil // plain ASCII, whatever it was called
+	}
+	return bytes.TrimPrefix(text, []byte("\uFEFF")), f.Tolerate(adapters.WarnEncoding, "", "the body was read as %s, %s", name, fix)
+}
+
+// Unicode recognises UTF-16 and UTF-32 by a text's first bytes: a byte-order mark, or the zeros
+// beside an ASCII character. It returns nil for anything else.
+func Unicode(start []byte) (enc encoding.Encoding, name string) {
+	has := func(prefix string) bool { return bytes.HasPrefix(start, []byte(prefix)) }
+	switch {
+	case len(start) < 2:
+		return nil, ""
+	case has("\xff\xfe\x00\x00"), start[0] != 0 && bytes.HasPrefix(start[1:], []byte{0, 0, 0}):
+		return utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM), "UTF-32"
+	case has("\x00\x00"):
+		return utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM), "UTF-32"
+	case has("\xff\xfe"), start[1] == 0:
+		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM), "UTF-16"
+	case has("\xfe\xff"), start[0] == 0:
+		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM), "UTF-16"
+	}
+	return nil, ""
+}
+
+// detect returns a body's encoding, or nil for UTF-8.
+func detect(body []byte, contentType string) (encoding.Encoding, string, error) {
+	if enc, name := Unicode(body); enc != nil {
+		return enc, name, nil
+	}
+	// .NET declares UTF-16 on XML that was written to a string, whatever it is then sent as.
+	if label := declared(body, contentType); label != "" && !strings.HasPrefix(label, "utf") {
+		enc, err := htmlindex.Get(label)
+		if err != nil {
+			return nil, "", adapters.Problemf(adapters.Malformed, "the body's encoding, %.40q, is unknown; send UTF-8", label)
+		}
+		return enc, label, nil
+	}
+	if utf8.Valid(body) {
+		return nil, "", nil
+	}
+	if bytes.ContainsFunc(body, func(r rune) bool { return r >= utf8.RuneSelf && r != utf8.RuneError }) {
+		return nil, "", adapters.Problemf(adapters.Malformed, "the body mixes UTF-8 with bytes of another encoding; send UTF-8, or declare the charset")
+	}
+	return charmap.Windows1252, "Windows-1252 (a guess: it is not UTF-8 and declares no other charset)", nil
+}
+
+func declared(body []byte, contentType string) string {
+	if strings.Contains(contentType, ";") {
+		if _, params, err := mime.ParseMediaType(contentType); err == nil && params["charset"] != "" {
+			return strings.ToLower(params["charset"])
+		}
+	}
+	if match := xmlEncoding.FindSubmatch(body[:min(len(body), 200)]); match != nil {
+		return strings.ToLower(string(match[1]))
+	}
+	return ""
+}

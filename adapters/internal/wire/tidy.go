@@ -1,0 +1,192 @@
+package wire
+
+import (
+	"encoding/json"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/canonical"
+)
+
+// maxSuggestions bounds the search for near names, which a body of junk could make slow.
+const maxSuggestions = 32
+
+// tidier brings a tree into its schema's spelling. What it cannot mend it leaves for the validator.
+type tidier struct {
+	habits   Habits
+	findings *adapters.Findings
+	unknown  int
+}
+
+func (t *tidier) value(value Tree, s *shape, path string) (Tree, error) {
+	if s == nil {
+		return value, nil
+	}
+	s = s.suiting(value)
+	switch node := value.(type) {
+	case nil:
+		return nil, nil
+	case Object:
+		return t.object(node, s, path)
+	case []Tree:
+		items := make([]Tree, len(node))
+		for i, item := range node {
+			var err error
+			if items[i], err = t.value(item, s.Items, join(path, strconv.Itoa(i))); err != nil {
+				return nil, err
+			}
+		}
+		return items, nil
+	}
+	value, err := t.scalar(value, s, path)
+	if text, ok := value.(string); ok && err == nil && len(s.Enum) > 0 {
+		return t.enum(text, s, path)
+	}
+	return value, err
+}
+
+func (t *tidier) object(object Object, s *shape, path string) (Tree, error) {
+	if s.Properties == nil {
+		return object, nil
+	}
+	tidy := make(Object, len(object))
+	for _, sent := range slices.Sorted(maps.Keys(object)) {
+		name, err := t.name(sent, object, s, path)
+		if err != nil {
+			return nil, err
+		}
+		if name == "" {
+			continue
+		}
+		value, err := t.value(object[sent], s.Properties[name], join(path, name))
+		if err != nil {
+			return nil, err
+		}
+		if value != nil || s.Properties[name].suiting(nil).allows("null") {
+			tidy[name] = value
+		}
+	}
+	return tidy, nil
+}
+
+// name returns the property that a member stands for, or nothing if the member is to be dropped.
+func (t *tidier) name(sent string, object Object, s *shape, path string) (string, error) {
+	if property := s.Properties[sent]; property != nil && !property.ReadOnly {
+		return sent, nil
+	}
+	name, known := s.folded[strings.ToLower(strings.TrimSpace(sent))]
+	if !known {
+		t.warnUnknown(join(path, sent), sent, s)
+	}
+	if name == "" {
+		return "", nil
+	}
+	field, alias := join(path, name), slices.Contains(s.Properties[name].Aliases, sent)
+	if _, twice := object[name]; twice && alias {
+		return "", nil
+	} else if twice {
+		return "", t.findings.Tolerate(adapters.WarnDuplicate, field, "%s is sent twice, and its spelling %q is ignored; send it once", field, sent)
+	}
+	if alias || t.habits.AnyCase {
+		return name, nil
+	}
+	return name, t.findings.Tolerate(adapters.WarnLetterCase, field, "the provider would not know %q; spell it %s", sent, name)
+}
+
+func (t *tidier) warnUnknown(field, sent string, s *shape) {
+	if t.unknown++; t.unknown > maxSuggestions {
+		return
+	}
+	field = strings.ToValidUTF8(field[:min(len(field), 80)], "")
+	if nearest := adapters.Nearest(sent, s.names); nearest != "" {
+		t.findings.Warn(adapters.WarnUnknownField, field, "%q is not a known field and was ignored; the nearest known one is %s", field, nearest)
+	} else {
+		t.findings.Warn(adapters.WarnUnknownField, field, "%q was ignored: this request takes no fields", field)
+	}
+}
+
+// scalar converts a value to a type that the shape allows, where its meaning is plain.
+func (t *tidier) scalar(value Tree, s *shape, path string) (Tree, error) {
+	if number, ok := value.(json.Number); ok && s.allows("number") {
+		return plainNumber(string(number), s, path)
+	}
+	if s.allows(typeOf(value)) {
+		return value, nil
+	}
+	converted, err := convert(value, s, path)
+	if err != nil || converted == value || t.habits.LooseTypes {
+		return converted, err
+	}
+	return converted, t.findings.Tolerate(adapters.WarnType, path,
+		"%s was sent as a %s, which the provider may refuse; send it as %s", path, typeOf(value), strings.Join(s.Types, " or "))
+}
+
+func convert(value Tree, s *shape, path string) (Tree, error) {
+	var text string
+	switch scalar := value.(type) {
+	case string:
+		text = strings.TrimSpace(scalar)
+	case json.Number:
+		if text = string(scalar); s.allows("string") {
+			return text, nil
+		}
+	default:
+		return value, nil
+	}
+	switch truth := strings.ToLower(text); {
+	case text == "":
+		return nil, nil
+	case s.allows("boolean") && (truth == "true" || truth == "1"):
+		return true, nil
+	case s.allows("boolean") && (truth == "false" || truth == "0"):
+		return false, nil
+	case s.allows("number") && !slices.Contains(s.Types, "number") && strings.Trim(text, "0123456789+-.eE") != "":
+		return value, nil // the validator asks for an integer, which is the better advice
+	case s.allows("number"):
+		return plainNumber(text, s, path)
+	}
+	return value, nil
+}
+
+// plainNumber bounds a number and writes it without an exponent, and an integer without ".0".
+func plainNumber(text string, s *shape, path string) (Tree, error) {
+	amount, err := canonical.ParseAmount(path, text)
+	if err != nil {
+		p := adapters.ProblemOf(err)
+		for i := range p.Fields {
+			p.Fields[i].Rule = "invalid_type"
+		}
+		return nil, p
+	}
+	if slices.Contains(s.Types, "integer") && amount.IsInteger() {
+		return json.Number(amount.StringFixed(0)), nil
+	}
+	return json.Number(amount.String()), nil
+}
+
+func (t *tidier) enum(text string, s *shape, path string) (Tree, error) {
+	if slices.Contains(s.Enum, Tree(text)) {
+		return text, nil
+	}
+	for _, option := range s.Enum {
+		spelling, ok := option.(string)
+		if !ok || !strings.EqualFold(spelling, strings.TrimSpace(text)) {
+			continue
+		}
+		if t.habits.AnyCase {
+			return spelling, nil
+		}
+		return spelling, t.findings.Tolerate(adapters.WarnLetterCase, path, "%s is %q, which the provider would not know; spell it %s", path, text, spelling)
+	}
+	return text, nil
+}
+
+func join(path, name string) string {
+	if path == "" {
+		return name
+	}
+	return path + "." + name
+}
