@@ -3,7 +3,7 @@ package conformance
 import (
 	"bytes"
 	"context"
-	"crypto/md5" //nolint:gosec // the provider's checksum, not our security
+	"crypto/md5"
 	"encoding/base64"
 	"encoding/json"
 	"fmt"
@@ -40,7 +40,7 @@ func (p *player) newRequest(ctx context.Context, r *fixture.Request) (*http.Requ
 		req.Header.Set("Content-Type", r.ContentType)
 	}
 	if r.Dialect == "agreement" && (r.Method == http.MethodPost || r.Method == http.MethodPut || r.Method == http.MethodPatch) {
-		req.Header.Set("Content-MD5", fmt.Sprintf("%X", md5.Sum(r.Body))) //nolint:gosec // as above
+		req.Header.Set("Content-MD5", fmt.Sprintf("%X", md5.Sum(r.Body)))
 	}
 	if !r.Anonymous && req.URL.Scheme == p.base.Scheme && req.URL.Host == p.base.Host {
 		if err := p.authorize(ctx, req.Header, r); err != nil {

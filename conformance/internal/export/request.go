@@ -2,7 +2,7 @@ package export
 
 import (
 	"cmp"
-	"crypto/md5" //nolint:gosec // the provider's checksum, not our security
+	"crypto/md5"
 	"fmt"
 	"maps"
 	"net/http"
@@ -71,7 +71,7 @@ func (x *exporter) headers(e Entry) *value.Node {
 		sum := cmp.Or(sent.Get("Content-MD5"), sent.Get("RequestMD5"))
 		if sum == "" {
 			set(kept, "Content-MD5", &value.Node{})
-		} else if !strings.EqualFold(sum, fmt.Sprintf("%x", md5.Sum([]byte(e.Request.Body)))) { //nolint:gosec // as above
+		} else if !strings.EqualFold(sum, fmt.Sprintf("%x", md5.Sum([]byte(e.Request.Body)))) {
 			set(kept, "Content-MD5", value.Str(escape(sum)))
 		}
 	}

@@ -11,6 +11,8 @@ import (
 // This file finds named values by pattern rather than by parsing, because the
 // bodies that most need a journal are the malformed ones.
 
+const formEnds = "&\r\n"
+
 type sensitivity int
 
 const (
@@ -28,6 +30,7 @@ var (
 	pairName    = regexp.MustCompile(`([A-Za-z_](?:[\w.\[\]%-]|\\u00[0-9a-fA-F]{2})*)(\\?["']|&quot;)?\s*([:=])[ \t]*`)
 	elementText = regexp.MustCompile(`<(?:[\w.-]+:)?([\w.-]+)(?:\s[^<>]*[^/<>])?\s*>\s*(?:<!\[CDATA\[((?s:.*?))(?:\]\]>|$)|([^<]*))`)
 	partValue   = regexp.MustCompile(`(?i)content-disposition:[^\n]*?\bname="?([^";\r\n]+)[^\n]*\n(?:[^\r\n][^\n]*\n)*\r?\n((?s:.*?))(?:\r?\n--|$)`)
+	yamlBlock   = regexp.MustCompile(`^[|>][+-]?(?:\r?\n[ \t]+[^\r\n]*)+`)
 	flatObject  = regexp.MustCompile(`\{[^{}]*\}?`)
 	namedField  = regexp.MustCompile(`"(?:path|fieldName)"\s*:\s*"([^"]*)"`)
 	namedValue  = regexp.MustCompile(`"(?:value|oldValue|newValue)"\s*:\s*"?([^",}]*)`)
@@ -79,7 +82,7 @@ func (m *masker) pairs(s string) string {
 		ends := "\r\n" // YAML
 		switch before := strings.TrimRight(s[:at[0]], " \t\r\n"); {
 		case s[at[6]] == '=':
-			ends = "&\r\n"
+			ends = formEnds
 		case at[4] >= 0, strings.HasSuffix(before, "{"), strings.HasSuffix(before, ","):
 			ends = ",}]\r\n"
 		}
@@ -90,22 +93,32 @@ func (m *masker) pairs(s string) string {
 
 // valueSpan finds the value at s[from:], without its quotes. A bare value stops at one of ends.
 func valueSpan(s string, from int, ends string) (start, end int) {
+	if block := yamlBlock.FindString(s[from:]); block != "" {
+		return from, from + len(block)
+	}
 	next := strings.TrimLeft(s[from:], " \t\r\n")
+	start = len(s) - len(next)
 	for _, quote := range []string{`"`, `'`, `\"`, "&quot;"} {
 		if strings.HasPrefix(next, quote) {
-			start = len(s) - len(next) + len(quote)
+			start += len(quote)
 			return start, start + closingQuote(s[start:], quote)
 		}
 	}
+	switch {
+	case strings.HasPrefix(next, "[") && !strings.HasPrefix(next, "[{"):
+		start, ends = start+1, "]"
+	case !strings.Contains(ends, "}"): // outside JSON, a line's end is the value's end
+		start = from
+	}
 	end = len(s)
-	if i := strings.IndexAny(s[from:], ends); i >= 0 {
-		end = from + i
+	if i := strings.IndexAny(s[start:], ends); i >= 0 {
+		end = start + i
 	}
-	bare := strings.TrimSpace(s[from:end])
-	if bare == "null" || bare == "false" || strings.HasPrefix(bare, "{") || strings.HasPrefix(bare, "[") {
-		return from, from
+	bare := strings.TrimSpace(s[start:end])
+	if bare == "null" || bare == "false" || ends != formEnds && (strings.HasPrefix(bare, "{") || strings.HasPrefix(bare, "[")) {
+		return from, from // nothing, or an object whose own members are judged in turn
 	}
-	return from, end
+	return start, end
 }
 
 func closingQuote(s, quote string) int {

@@ -6,10 +6,10 @@ import (
 	"net/url"
 	"regexp"
 	"strings"
+	"unicode/utf8"
 
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
-	"unicode/utf8"
 )
 
 const (
@@ -23,7 +23,7 @@ const (
 var (
 	jwtPattern  = regexp.MustCompile(`eyJ[\w-]{4,}\.[\w-]*(?:\.[\w-]*)?`)
 	userInfo    = regexp.MustCompile(`(://[^/\s:@"]*:)[^/\s@"]+@`)
-	cardPattern = regexp.MustCompile(`\d{13,19}|\d{4}(?:(?:[ +.-]|%20)\d{3,6}){2,4}`)
+	cardPattern = regexp.MustCompile(`(?:%[0-9A-Fa-f]{2}|\\[nrt]|\b|_)([2-6](?:\d{12,18}|\d{3}(?:(?:[ +.-]|%20)\d{3,6}){2,4}))\b`)
 )
 
 // Mask hides credentials and card data in text of any format, such as a URL
@@ -181,14 +181,19 @@ func decode(b []byte) string {
 // digit tell them from ids and timestamps.
 func maskCards(s string) string {
 	return rewrite(s, cardPattern, func(at []int) (int, int, string) {
-		start, end := at[0], at[1]
-		text := s[start:end]
-		number := digits(strings.ReplaceAll(text, "%20", ""))
-		embedded := wordByte(s, start-1) || wordByte(s, end) || strings.HasSuffix(s[:start], "Date(")
-		if embedded || len(number) < 13 || len(number) > 19 || number[0] < '2' || number[0] > '6' || !luhn(number) {
-			return start, end, text
+		const shortest, longest = 13, 19
+		start := at[2]
+		if strings.HasSuffix(s[:start], "Date(") {
+			return start, start, ""
 		}
-		return start, end, lastFour(number)
+		// The last group of digits may be an expiry date rather than part of the number.
+		for end := at[3]; end > start; end = start + strings.LastIndexAny(s[start:end], " +.-%") {
+			number := digits(strings.ReplaceAll(s[start:end], "%20", ""))
+			if len(number) >= shortest && len(number) <= longest && luhn(number) {
+				return start, end, lastFour(number)
+			}
+		}
+		return start, start, ""
 	})
 }
 
