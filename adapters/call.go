@@ -2,6 +2,7 @@ package adapters
 
 import (
 	"net/http"
+	"time"
 
 	"github.com/billbox/billbox/canonical"
 	"github.com/billbox/billbox/canonical/billing"
@@ -25,6 +26,8 @@ type Call struct {
 	Sandbox *store.Sandbox
 	// Claimed is the sandbox that a failed sign-in named, so that its journal can show the attempt.
 	Claimed *store.Sandbox
+	// At is the sandbox's time as the call last saw it, for the journal.
+	At time.Time
 
 	Dialect   string
 	Engine    *billing.Engine
@@ -56,12 +59,19 @@ func (c *Call) SignIn(name, key string) bool {
 func (c *Call) Enter(sb *store.Sandbox) { c.Sandbox, c.Strict = sb, sb.Strict }
 
 // View reads the call's sandbox.
-func (c *Call) View(fn func(*billing.Tx) error) error { return c.Engine.View(c.Sandbox, fn) }
+func (c *Call) View(fn func(*billing.Tx) error) error { return c.Engine.View(c.Sandbox, c.timed(fn)) }
 
 // Update changes the call's sandbox, all or nothing, and returns once that is on disk. All writes
 // take turns, so parse and validate before it and encode the reply after it.
 func (c *Call) Update(fn func(*billing.Tx) error) error {
-	return c.Engine.Update(c.Sandbox, c.Dialect, fn)
+	return c.Engine.Update(c.Sandbox, c.Dialect, c.timed(fn))
+}
+
+func (c *Call) timed(fn func(*billing.Tx) error) func(*billing.Tx) error {
+	return func(tx *billing.Tx) error {
+		c.At = tx.Now()
+		return fn(tx)
+	}
 }
 
 // Hidden warns that the dialect cannot show a subscription, for a reason that its Hides gave, and

@@ -14,6 +14,13 @@ func (tx *Tx) Script(subscription canonical.Number, next []canonical.Outcome) er
 	if err := mustExist(tx.Subscriptions(), "subscription", subscription, 0); err != nil {
 		return err
 	}
+	if err := checkScript(next); err != nil {
+		return err
+	}
+	return tx.storeScript(subscription, next)
+}
+
+func checkScript(next []canonical.Outcome) error {
 	if len(next) > maxScript {
 		return canonical.Invalid("next", "has %d outcomes; the limit is %d", len(next), maxScript)
 	}
@@ -22,7 +29,7 @@ func (tx *Tx) Script(subscription canonical.Number, next []canonical.Outcome) er
 			return canonical.Invalid("next", `must hold only "approve" and "decline"; got %.40q`, outcome)
 		}
 	}
-	return tx.storeScript(subscription, next)
+	return nil
 }
 
 // Scripted returns what is left of a script.

@@ -15,6 +15,7 @@ type Sandbox struct {
 	Serial uint64 `json:"serial"` // given by Create; tells a sandbox from an earlier one of its name
 	Name   string `json:"name"`
 	Key    string `json:"key"`
+	Seed   string `json:"seed,omitzero"` // the name of the seed that it began with, if any
 	Settings
 	ExpiresAt time.Time `json:"expires_at,omitzero"` // by the real clock
 }

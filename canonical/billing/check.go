@@ -1,0 +1,111 @@
+package billing
+
+import (
+	"cmp"
+	"fmt"
+
+	"github.com/billbox/billbox/canonical"
+	"github.com/billbox/billbox/canonical/store"
+)
+
+// Check verifies a sandbox: its store is consistent, no period was billed twice, and each
+// subscription's counters agree with its payments. It reads every record.
+func (tx *Tx) Check() error {
+	if err := tx.records.Check(); err != nil {
+		return err
+	}
+	return tx.checkRules()
+}
+
+// Export returns all that the sandbox holds, its clock and pending work included.
+func (tx *Tx) Export() (store.Contents, error) { return tx.records.Export() }
+
+// Restore replaces what a sandbox holds. Contents that break a rule change nothing.
+func (e *Engine) Restore(sb *store.Sandbox, contents store.Contents) error {
+	return e.config.Store.Restore(sb, contents, func(records *store.Tx) error {
+		tx, err := e.begin(records, sb, "")
+		if err == nil {
+			err = tx.checkRules()
+		}
+		if err == nil {
+			err = tx.checkScripts(contents)
+		}
+		if err != nil {
+			return canonical.Invalid("", "the snapshot is not sound: %v", err)
+		}
+		return nil
+	})
+}
+
+func (tx *Tx) checkScripts(contents store.Contents) error {
+	for name := range contents.State {
+		if name == clockState {
+			continue
+		}
+		var next []canonical.Outcome
+		if err := tx.records.State(name, &next); err != nil {
+			return err
+		}
+		if err := checkScript(next); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (tx *Tx) checkRules() error {
+	if err := cmp.Or(CheckTime("the clock", tx.clock.At), CheckTime("the clock", tx.now)); err != nil {
+		return err
+	}
+	return each(tx.Subscriptions(), "", func(sub *canonical.Subscription) error {
+		if err := tx.checkHistory(sub); err != nil {
+			return fmt.Errorf("subscription %d: %w", sub.Number, err)
+		}
+		return nil
+	})
+}
+
+func (tx *Tx) checkHistory(sub *canonical.Subscription) error {
+	if _, err := tx.Bundle(sub); err != nil {
+		return err
+	}
+	if _, err := tx.engine.zone(sub.Zone); err != nil {
+		return err
+	}
+	payments, err := tx.Queue(sub)
+	if err != nil {
+		return err
+	}
+	var (
+		count    int
+		total    canonical.Amount
+		last     canonical.Date
+		retrying canonical.Number
+	)
+	for _, p := range payments {
+		if p.Status == canonical.PaymentPaid || p.Status == canonical.PaymentRefunded {
+			count, total = count+1, total.Plus(p.Amount)
+		}
+		if p.Status == canonical.PaymentPending {
+			retrying = p.Number
+		}
+		if sub.Queued || p.NotBefore.IsZero() {
+			continue // not a period of the schedule
+		}
+		if p.Due == last {
+			return fmt.Errorf("%s was billed twice", p.Due)
+		}
+		last = p.Due
+	}
+	switch {
+	case count != sub.PaidCount || !total.Equal(sub.PaidTotal):
+		return fmt.Errorf("it counts %d payments of %s in all, but has %d of %s", sub.PaidCount, sub.PaidTotal, count, total)
+	case retrying != sub.Retrying:
+		return fmt.Errorf("it is retrying payment %d, but payment %d is the pending one", sub.Retrying, retrying)
+	case last > sub.LastDue || (!sub.Queued && sub.NextDue != 0 && sub.NextDue <= sub.LastDue):
+		return fmt.Errorf("it could bill %s again", max(last, sub.LastDue))
+	case !sub.Queued && sub.NextDue != 0 && sub.WakeAt.IsZero():
+		return fmt.Errorf("the clock would never bill %s", sub.NextDue)
+	}
+	return nil
+}

@@ -1,0 +1,23 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"strings"
+
+	"github.com/spf13/cobra"
+)
+
+// flagsFromEnv gives each of the named flags that was not set the value of BILLBOX_<FLAG>.
+func flagsFromEnv(cmd *cobra.Command, names ...string) error {
+	for _, name := range names {
+		variable := "BILLBOX_" + strings.ToUpper(strings.ReplaceAll(name, "-", "_"))
+		if value := os.Getenv(variable); value != "" && !cmd.Flags().Changed(name) {
+			// Through the value, so that Changed still means "on the command line".
+			if err := cmd.Flags().Lookup(name).Value.Set(value); err != nil {
+				return fmt.Errorf("%s: %w", variable, err)
+			}
+		}
+	}
+	return nil
+}

@@ -1,0 +1,98 @@
+package main
+
+import (
+	"bufio"
+	"context"
+	"fmt"
+	"io"
+	"log/slog"
+	"strconv"
+	"strings"
+	"sync"
+	"time"
+	"unicode"
+)
+
+// newLog returns the server's log, and the function that writes out its last lines.
+func newLog(out io.Writer, format string) (log *slog.Logger, flush func(), err error) {
+	w := &lazyWriter{out: bufio.NewWriterSize(out, 64<<10)}
+	switch format {
+	case "text":
+		return slog.New(lineHandler{w}), w.flush, nil
+	case "json":
+		return slog.New(slog.NewJSONHandler(w, nil)), w.flush, nil
+	case "none":
+		return slog.New(slog.DiscardHandler), w.flush, nil
+	default:
+		return nil, nil, fmt.Errorf("--log-format must be text, json or none; got %q", format)
+	}
+}
+
+// lazyWriter gathers the lines of a few milliseconds, so that a busy server does not make a system
+// call for each request.
+type lazyWriter struct {
+	mu  sync.Mutex
+	out *bufio.Writer
+	due bool
+}
+
+func (w *lazyWriter) Write(line []byte) (int, error) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	if !w.due {
+		w.due = true
+		time.AfterFunc(5*time.Millisecond, w.flush)
+	}
+	return w.out.Write(line)
+}
+
+func (w *lazyWriter) flush() {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.due = false
+	_ = w.out.Flush() // a log that cannot be written has nowhere to say so
+}
+
+// lineHandler writes a log for people: "09:30:00 GET /v2/contracts 200 0.2ms dialect=addpay".
+type lineHandler struct{ out io.Writer }
+
+func (lineHandler) Enabled(_ context.Context, level slog.Level) bool { return level >= slog.LevelInfo }
+
+// The server's log has no groups and no standing attributes.
+func (h lineHandler) WithAttrs([]slog.Attr) slog.Handler { return h }
+func (h lineHandler) WithGroup(string) slog.Handler      { return h }
+
+func (h lineHandler) Handle(_ context.Context, r slog.Record) error {
+	line := r.Time.AppendFormat(make([]byte, 0, 192), time.TimeOnly)
+	switch {
+	case r.Level >= slog.LevelError:
+		line = append(line, " error:"...)
+	case r.Level >= slog.LevelWarn:
+		line = append(line, "   warning:"...)
+	}
+	if r.Message != "request" {
+		line = appendText(append(line, ' '), r.Message, false)
+	}
+	r.Attrs(func(a slog.Attr) bool {
+		line = append(line, ' ')
+		switch a.Key {
+		case "duration":
+			line = append(strconv.AppendFloat(line, a.Value.Duration().Seconds()*1000, 'f', 1, 64), "ms"...)
+		case "method", "path", "status":
+			line = appendText(line, a.Value.String(), true)
+		default:
+			line = appendText(append(append(line, a.Key...), '='), a.Value.String(), true)
+		}
+		return true
+	})
+	_, err := h.out.Write(append(line, '\n'))
+	return err
+}
+
+// appendText quotes text that could forge a line or steer a terminal, and a word that has a space.
+func appendText(line []byte, text string, word bool) []byte {
+	if strings.ContainsFunc(text, func(r rune) bool { return !unicode.IsPrint(r) || r == unicode.ReplacementChar || (word && r == ' ') }) {
+		return strconv.AppendQuote(line, text)
+	}
+	return append(line, text...)
+}

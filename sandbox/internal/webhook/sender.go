@@ -1,0 +1,153 @@
+// Package webhook posts deliveries, and only to addresses that the user has allowed.
+package webhook
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"net/http"
+	"net/netip"
+	"net/url"
+	"path"
+	"slices"
+	"strings"
+	"time"
+)
+
+// Header marks every post with its delivery's id. The control API refuses a request that has it.
+const Header = "Billbox-Delivery"
+
+const defaultTimeout = 5 * time.Second
+
+// Config says where webhooks may go.
+type Config struct {
+	Loopback bool     // allow loopback addresses
+	Allow    []string // and these hosts, by the name or address in the URL, with or without a port
+	Timeout  time.Duration
+
+	// Resolve and Dial replace the network in tests.
+	Resolve func(ctx context.Context, network, host string) ([]netip.Addr, error)
+	Dial    func(ctx context.Context, network, address string) (net.Conn, error)
+}
+
+// Sender posts webhooks. It is safe for concurrent use.
+type Sender struct {
+	config    Config
+	transport *http.Transport
+}
+
+// NewSender returns a sender.
+func NewSender(config Config) *Sender {
+	config.Timeout = cmp.Or(config.Timeout, defaultTimeout)
+	if config.Resolve == nil {
+		config.Resolve = net.DefaultResolver.LookupNetIP
+	}
+	if config.Dial == nil {
+		config.Dial = new(net.Dialer).DialContext
+	}
+	s := &Sender{config: config}
+	// A bare transport follows no redirect and takes no proxy from the environment. Connections
+	// are not kept: a post on one that the receiver had just closed would fail by chance.
+	s.transport = &http.Transport{DialContext: s.dial, DisableKeepAlives: true, DisableCompression: true, MaxResponseHeaderBytes: 64 << 10}
+	return s
+}
+
+// BlockedError says that a post was not made, and would not be if tried again.
+type BlockedError struct {
+	Host   bool // it is the host that is not allowed, whatever the rest of the URL
+	reason string
+}
+
+func (e *BlockedError) Error() string { return "blocked: " + e.reason }
+
+// ErrTimeout says that the receiver did not answer in time.
+var ErrTimeout = errors.New("the receiver did not answer")
+
+// Post is one request to a receiver.
+type Post struct {
+	ID      string
+	URL     string
+	Headers map[string]string
+	Body    string
+}
+
+// Send makes a post and returns the status of the answer.
+func (s *Sender) Send(ctx context.Context, post Post) (status int, err error) {
+	ctx, cancel := context.WithTimeout(ctx, s.config.Timeout)
+	defer cancel()
+	request, err := http.NewRequestWithContext(ctx, http.MethodPost, post.URL, strings.NewReader(post.Body))
+	if err != nil || !isHTTP(request.URL) {
+		return 0, &BlockedError{reason: "the URL must start with http:// or https:// and name a host"}
+	}
+	if strings.HasPrefix(strings.ToLower(path.Clean("/"+request.URL.Path)), "/_billbox") {
+		return 0, &BlockedError{reason: "billbox never posts to a control API"}
+	}
+	for name, value := range post.Headers {
+		request.Header[name] = []string{value} // in the provider's own letter case
+	}
+	request.Header.Set(Header, post.ID)
+	if user := request.URL.User; user != nil {
+		password, _ := user.Password()
+		request.SetBasicAuth(user.Username(), password)
+	}
+	response, err := s.transport.RoundTrip(request)
+	if err != nil && errors.Is(ctx.Err(), context.DeadlineExceeded) && !errors.As(err, new(*BlockedError)) {
+		return 0, fmt.Errorf("%w within %s (see --webhook-timeout)", ErrTimeout, s.config.Timeout)
+	} else if err != nil {
+		return 0, err
+	}
+	defer response.Body.Close()
+	_, _ = io.CopyN(io.Discard, response.Body, 64<<10) // the status is the answer
+	return response.StatusCode, nil
+}
+
+// CheckURL reports whether text is a URL that a webhook could be posted to.
+func CheckURL(text string) bool {
+	u, err := url.Parse(text)
+	return err == nil && isHTTP(u)
+}
+
+func isHTTP(u *url.URL) bool {
+	return (u.Scheme == "http" || u.Scheme == "https") && u.Hostname() != ""
+}
+
+// dial checks the very addresses that it connects to, so a name cannot change its meaning between
+// the check and the call.
+func (s *Sender) dial(ctx context.Context, network, address string) (net.Conn, error) {
+	host, port, err := net.SplitHostPort(address)
+	if err != nil {
+		return nil, err
+	}
+	named := slices.ContainsFunc(s.config.Allow, func(allowed string) bool {
+		return strings.EqualFold(strings.Trim(allowed, "[]"), host) || strings.EqualFold(allowed, address)
+	})
+	var addresses []netip.Addr
+	if named || s.config.Loopback {
+		addresses, err = s.resolve(ctx, host)
+	}
+	if !named {
+		addresses = slices.DeleteFunc(addresses, func(a netip.Addr) bool { return !a.Unmap().IsLoopback() })
+		err = &BlockedError{Host: true, reason: fmt.Sprintf("%s is not allowed to receive webhooks; to allow it, start billbox with --webhook-allow %s", host, host)}
+	}
+	for _, ip := range addresses {
+		var conn net.Conn
+		if conn, err = s.config.Dial(ctx, network, net.JoinHostPort(ip.Unmap().String(), port)); err == nil {
+			return conn, nil
+		}
+	}
+	return nil, cmp.Or(err, fmt.Errorf("%s has no address", host))
+}
+
+// resolve gives up well within the timeout, so that a name that is not allowed ends as blocked
+// even where there is no name server to answer.
+func (s *Sender) resolve(ctx context.Context, host string) ([]netip.Addr, error) {
+	if ip, err := netip.ParseAddr(host); err == nil {
+		return []netip.Addr{ip}, nil
+	}
+	ctx, cancel := context.WithTimeout(ctx, s.config.Timeout/2)
+	defer cancel()
+	return s.config.Resolve(ctx, "ip", host)
+}

@@ -1,0 +1,145 @@
+package sandboxtest
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"io"
+	"net/http"
+	"time"
+
+	"github.com/billbox/billbox/canonical"
+)
+
+type clockReply struct {
+	Now time.Time `json:"now"`
+}
+
+// Now returns the sandbox's time.
+func (s *Sandbox) Now() time.Time {
+	s.t.Helper()
+	var clock clockReply
+	s.Control(http.MethodGet, "/clock", nil, &clock)
+	return clock.Now
+}
+
+// Advance moves the clock by an interval such as "90m", "10d", "3mo" or "1y". It returns the new
+// time once all that fell due has been billed and its webhooks attempted.
+func (s *Sandbox) Advance(interval string) time.Time {
+	s.t.Helper()
+	return s.move("by", interval)
+}
+
+// AdvanceTo is like Advance, up to a date or an RFC 3339 time.
+func (s *Sandbox) AdvanceTo(to string) time.Time {
+	s.t.Helper()
+	return s.move("to", to)
+}
+
+func (s *Sandbox) move(field, value string) time.Time {
+	s.t.Helper()
+	var clock clockReply
+	s.Control(http.MethodPost, "/clock", map[string]string{field: value}, &clock)
+	return clock.Now
+}
+
+// Script sets the outcomes of the coming charge attempts. After them, charges are approved.
+func (s *Sandbox) Script(next ...canonical.Outcome) {
+	s.t.Helper()
+	s.Control(http.MethodPost, "/outcomes", map[string][]canonical.Outcome{"next": append([]canonical.Outcome{}, next...)}, nil)
+}
+
+// DeclineNext makes the next charge attempt fail.
+func (s *Sandbox) DeclineNext() {
+	s.t.Helper()
+	s.Script(canonical.Decline)
+}
+
+// Reset returns the sandbox to its state at creation.
+func (s *Sandbox) Reset() {
+	s.t.Helper()
+	s.Control(http.MethodPost, "/reset", nil, nil)
+}
+
+// Subscriptions returns all subscriptions, oldest first.
+func (s *Sandbox) Subscriptions() []canonical.Subscription {
+	s.t.Helper()
+	return list[canonical.Subscription](s, "/subscriptions")
+}
+
+// Payments returns all payments, oldest first.
+func (s *Sandbox) Payments() []canonical.Payment {
+	s.t.Helper()
+	return list[canonical.Payment](s, "/payments")
+}
+
+// Events returns all events, oldest first.
+func (s *Sandbox) Events() []canonical.Event {
+	s.t.Helper()
+	return list[canonical.Event](s, "/events")
+}
+
+// Webhooks returns all webhooks, oldest first. Those that a request raised are posted in the
+// background; Advance("0s") waits for them.
+func (s *Sandbox) Webhooks() []canonical.Delivery {
+	s.t.Helper()
+	return list[canonical.Delivery](s, "/webhooks")
+}
+
+func list[T any](s *Sandbox, path string) []T {
+	s.t.Helper()
+	var all []T
+	for cursor := ""; ; {
+		var page struct {
+			Items []T    `json:"items"`
+			Next  string `json:"next"`
+		}
+		s.Control(http.MethodGet, path+"?limit=1000&cursor="+cursor, nil, &page)
+		if all, cursor = append(all, page.Items...), page.Next; cursor == "" {
+			return all
+		}
+	}
+}
+
+// Control calls any route of the control API below this sandbox, such as "/faults". Unless they
+// are nil, body is sent as JSON and the answer is decoded into reply.
+func (s *Sandbox) Control(method, path string, body, reply any) {
+	s.t.Helper()
+	s.call(method, "/_billbox/sandboxes/"+s.Name+path, body, reply)
+}
+
+func (s *Sandbox) call(method, path string, body, reply any) {
+	s.t.Helper()
+	if err := s.roundTrip(method, path, body, reply); err != nil {
+		s.t.Fatalf("sandboxtest: %s %s: %v", method, path, err)
+	}
+}
+
+func (s *Sandbox) roundTrip(method, path string, body, reply any) (err error) {
+	var data []byte
+	if body != nil {
+		if data, err = json.Marshal(body); err != nil {
+			return err
+		}
+	}
+	request, err := http.NewRequest(method, s.URL+path, bytes.NewReader(data))
+	if err != nil {
+		return err
+	}
+	request.Header.Set("Content-Type", "application/json")
+	response, err := s.client.Do(request)
+	if err != nil {
+		return err
+	}
+	defer response.Body.Close()
+	if data, err = io.ReadAll(response.Body); err != nil {
+		return err
+	}
+	if response.StatusCode >= http.StatusBadRequest {
+		return fmt.Errorf("%s: %s", response.Status, bytes.TrimSpace(data))
+	}
+	if reply == nil {
+		return nil
+	}
+	return json.Unmarshal(data, reply)
+}

@@ -1,0 +1,122 @@
+// Package sandboxtest runs billbox inside a Go test.
+//
+//	sb := sandboxtest.New(t, sandboxtest.At("2030-01-01"))
+//	client := myapp.NewClient(sb.URL, sb.Key) // the integration under test
+//	…
+//	sb.DeclineNext()
+//	sb.Advance("3mo")
+//	payments := sb.Payments()
+//
+// Each call of New gives a server of its own, so tests can run in parallel. Any method that fails
+// ends the test, so call them from the test's own goroutine.
+package sandboxtest
+
+import (
+	"net/http"
+	"net/http/httptest"
+
+	"github.com/billbox/billbox/sandbox"
+)
+
+// TB is the part of testing.TB that this package needs.
+type TB interface {
+	Helper()
+	Cleanup(func())
+	Fatalf(format string, args ...any)
+}
+
+// Sandbox is a sandbox on a running server.
+type Sandbox struct {
+	URL  string // the server's, to use in place of the provider's host
+	Name string // the user name, where a provider has one
+	Key  string // the key, token or password
+
+	t        TB
+	client   *http.Client
+	examples []sandbox.Example
+}
+
+// Option changes how a sandbox is made.
+type Option func(settings)
+
+// settings is the body of the request that creates a sandbox.
+type settings map[string]any
+
+// At stops the clock at a date or an RFC 3339 time. Without it the clock follows real time.
+func At(now string) Option { return Set("now", now) }
+
+// Demo seeds the sandbox with customer 1, the card token tok-demo and monthly subscription 1.
+func Demo() Option { return Set("seed", "demo") }
+
+// Strict refuses input that the provider would refuse, where billbox would only warn.
+func Strict() Option { return func(s settings) { s["strict"] = true } }
+
+// WebhookURL sets where the Agreement API's webhooks go.
+func WebhookURL(url string) Option { return Set("webhook_url", url) }
+
+// Set gives any other setting of the control API, such as "name", "key" or "hipay_totals".
+func Set(name, value string) Option { return func(s settings) { s[name] = value } }
+
+// New starts a server on loopback and returns an empty sandbox on it. The sandbox is called
+// "test", so the same calls at the same times give the same ids on every run. When the test ends,
+// the server is stopped and its data removed.
+func New(t TB, options ...Option) *Sandbox {
+	t.Helper()
+	server, err := sandbox.New(sandbox.Config{Seed: "none"})
+	if err != nil {
+		t.Fatalf("sandboxtest: %v", err)
+	}
+	listener := httptest.NewServer(server)
+	t.Cleanup(func() {
+		t.Helper()
+		// The server first: it cuts short any clock move, for which the listener would wait.
+		err := server.Close()
+		listener.CloseClientConnections()
+		listener.Close()
+		if err != nil {
+			t.Fatalf("sandboxtest: %v", err)
+		}
+	})
+	root := &Sandbox{URL: listener.URL, t: t, client: listener.Client()}
+	return root.create(t, settings{"name": "test"}, options)
+}
+
+// Fork returns a copy of the sandbox, clock included, with credentials of its own. It reports its
+// failures to t, which may be a parallel subtest.
+func (s *Sandbox) Fork(t TB, options ...Option) *Sandbox {
+	t.Helper()
+	return s.create(t, settings{"from": s.Name}, options)
+}
+
+func (s *Sandbox) create(t TB, body settings, options []Option) *Sandbox {
+	t.Helper()
+	for _, option := range options {
+		option(body)
+	}
+	var created struct {
+		Name     string            `json:"name"`
+		Key      string            `json:"key"`
+		Examples []sandbox.Example `json:"examples"`
+	}
+	next := &Sandbox{URL: s.URL, t: t, client: s.client}
+	next.call(http.MethodPost, "/_billbox/sandboxes", body, &created)
+	next.Name, next.Key, next.examples = created.Name, created.Key, created.Examples
+	return next
+}
+
+// Header returns the headers that sign a request in to the sandbox in a dialect: "addpay",
+// "syntch", "agreement" or "hipay".
+func (s *Sandbox) Header(dialect string) http.Header {
+	s.t.Helper()
+	for _, example := range s.examples {
+		if example.Dialect == dialect {
+			header := http.Header{}
+			for _, h := range example.Headers {
+				header.Set(h.Name, h.Value)
+			}
+			return header
+		}
+	}
+	s.t.Fatalf("sandboxtest: there is no dialect %q", dialect)
+	return nil
+}
