@@ -1,6 +1,7 @@
 package canonical
 
 import (
+	"fmt"
 	"strconv"
 	"strings"
 
@@ -29,8 +30,7 @@ func ParseAmount(field, text string) (Amount, error) {
 		return Amount{}, err
 	}
 	d, err := decimal.NewFromString(text)
-	// The library would read ".-5" as a number.
-	if err != nil || strings.Contains(text, ".-") || strings.Contains(text, ".+") {
+	if err != nil {
 		return Amount{}, Invalid(field, "must be a decimal number with a point and no separators, such as 1337.33; got %.40q", text)
 	}
 	return Amount{d}, nil
@@ -74,6 +74,12 @@ func (a Amount) Equal(b Amount) bool { return a.Cmp(b.Decimal) == 0 }
 func (a Amount) Exceeds(b Amount) bool { return a.Cmp(b.Decimal) > 0 }
 
 func (a Amount) String() string { return a.StringFixed(max(0, -a.Exponent())) }
+
+// Format prints String under any verb. The embedded type's own would drop trailing zeros.
+func (a Amount) Format(f fmt.State, _ rune) { fmt.Fprint(f, a.String()) }
+
+// MarshalText keeps the scale, as String does.
+func (a Amount) MarshalText() ([]byte, error) { return []byte(a.String()), nil }
 
 // MarshalJSON writes a string, which no JSON reader turns into a float.
 func (a Amount) MarshalJSON() ([]byte, error) { return []byte(`"` + a.String() + `"`), nil }
