@@ -1,0 +1,151 @@
+package hipay
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/billbox/billbox/canonical"
+	"github.com/billbox/billbox/canonical/billing"
+)
+
+const (
+	// mandateSeries has a note under the number of each subscription that a payer has approved.
+	mandateSeries = "hipay.mandate"
+	// defaultPayer stands for the payer's address at the gateway when the client has none.
+	defaultPayer = "payer@example.com"
+)
+
+// mandate is what the gateway remembers of an approval. It outlives the attempt, which can be deleted.
+type mandate struct {
+	// Approval is the authorization that was sent. Later notifications repeat most of it.
+	Approval transaction `json:"approval"`
+	// Captured is the payment that took up that authorization, once there is one.
+	Captured canonical.Number `json:"captured,omitzero"`
+}
+
+// observeCheckout notifies of a payer's answer. A payer who cancels never reaches the gateway.
+func observeCheckout(tx *billing.Tx, action canonical.Action, checkout *canonical.Checkout) error {
+	if checkout.Origin != dialectName || (action != canonical.Approved && action != canonical.Declined) {
+		return nil
+	}
+	kind, message, err := authorizationOf(tx, checkout)
+	switch {
+	case err != nil:
+		return err
+	case action == canonical.Declined:
+		return notify(tx, kind, message, refused, authorization)
+	case kind == invoiceBill:
+		return notify(tx, kind, message, succeeded, authorization, capture)
+	}
+	note, _, err := loadMandate(tx, checkout.Subscription)
+	if err != nil {
+		return err
+	}
+	note = cmp.Or(note, &canonical.Note{Meta: canonical.Meta{Number: checkout.Subscription}, Series: mandateSeries})
+	if err := saveMandate(tx, note, mandate{Approval: message}); err != nil {
+		return err
+	}
+	return notify(tx, kind, message, succeeded, authorization)
+}
+
+func authorizationOf(tx *billing.Tx, checkout *canonical.Checkout) (billKind, transaction, error) {
+	kind, attempt, err := attemptOf(tx, checkout)
+	if err != nil {
+		return kind, transaction{}, err
+	}
+	message, err := partOf(attempt.Ext, transaction{})
+	if err != nil {
+		return kind, message, err
+	}
+	message.Checkout, message.Attempt, message.TransID = 0, attempt.Number, transID(tx.Now(), 2*checkout.Number)
+	message.Amount, message.Currency = checkout.Amount.String(), checkout.Currency
+	if kind == subscriptionBill {
+		message.Mandate = strings.ToUpper(strings.ReplaceAll(checkout.ID, "-", ""))
+	}
+	ordered, err := orderOf(tx, checkout)
+	message.Email = cmp.Or(ordered.email, defaultPayer)
+	return kind, message, err
+}
+
+// transID is 13 hexadecimal digits: the Unix time, as in the provider's document, and a serial,
+// which is even for a checkout and odd for a later payment.
+func transID(at time.Time, serial canonical.Number) string {
+	return fmt.Sprintf("%08X%05X", uint32(at.Unix()), int64(serial)%(1<<20))
+}
+
+// observePayment notifies of an instalment. Its subscription may come from any dialect, as long as
+// it was approved on this one's page.
+func observePayment(tx *billing.Tx, action canonical.Action, p *canonical.Payment) error {
+	if action == canonical.Created || len(p.Attempts) == 0 {
+		return nil
+	}
+	note, m, err := loadMandate(tx, p.Subscription)
+	if note == nil || err != nil {
+		return err
+	}
+	tried := p.Attempts[len(p.Attempts)-1].At
+	message := m.Approval
+	message.Amount, message.Currency = p.Amount.String(), p.Currency
+	charged := (action == canonical.Paid || action == canonical.Declined || action == canonical.Failed) && tried.Equal(tx.Now())
+	authorized := len(p.Attempts) == 1 && (m.Captured == p.Number || (m.Captured == 0 && charged))
+	if !authorized {
+		message.TransID = transID(tried, 2*p.Number+1)
+	}
+	switch {
+	case action == canonical.Refunded && len(p.Refunds) > 0:
+		message.Amount = p.Refunds[len(p.Refunds)-1].Amount.String()
+		return notify(tx, subscriptionBill, message, succeeded, refund)
+	case action == canonical.Cancelled:
+		return notify(tx, subscriptionBill, message, succeeded, cancellation)
+	case !charged:
+		return nil
+	case !authorized && action == canonical.Paid:
+		return notify(tx, subscriptionBill, message, succeeded, authorization, capture)
+	case !authorized:
+		return notify(tx, subscriptionBill, message, refused, authorization)
+	}
+	m.Captured = p.Number
+	if err := saveMandate(tx, note, m); err != nil {
+		return err
+	}
+	if action == canonical.Paid {
+		return notify(tx, subscriptionBill, message, succeeded, capture)
+	}
+	return notify(tx, subscriptionBill, message, refused, capture)
+}
+
+func observeSubscription(tx *billing.Tx, action canonical.Action, sub *canonical.Subscription) error {
+	if action != canonical.Deleted && action != canonical.Cancelled {
+		return nil
+	}
+	note, m, err := loadMandate(tx, sub.Number)
+	switch {
+	case err != nil || (note == nil && action == canonical.Cancelled):
+		return err
+	case action == canonical.Cancelled:
+		return notify(tx, subscriptionBill, m.Approval, succeeded, cancellation)
+	case note != nil:
+		if err := tx.DeleteNote(note); err != nil {
+			return err
+		}
+	}
+	return deleteTransactions(tx, subscriptionBill, sub.Number)
+}
+
+func loadMandate(tx *billing.Tx, subscription canonical.Number) (*canonical.Note, mandate, error) {
+	note, err := tx.Notes(mandateSeries).Lookup(subscription)
+	if note == nil {
+		return nil, mandate{}, err
+	}
+	m, err := partOf(note.Ext, mandate{})
+	return note, m, err
+}
+
+func saveMandate(tx *billing.Tx, note *canonical.Note, m mandate) error {
+	if err := note.Ext.Set(dialectName, m); err != nil {
+		return err
+	}
+	return tx.SaveNote(note)
+}

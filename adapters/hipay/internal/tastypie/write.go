@@ -1,0 +1,171 @@
+package tastypie
+
+import (
+	"net/http"
+	"slices"
+
+	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/adapters/hipay/internal/format"
+	"github.com/billbox/billbox/adapters/internal/wire"
+	"github.com/billbox/billbox/canonical"
+	"github.com/billbox/billbox/canonical/billing"
+)
+
+// batch is the body of a PUT or a PATCH on a list.
+type batch[In any] struct {
+	Objects []In     `json:"objects"`
+	Deleted []string `json:"deleted_objects"`
+}
+
+func (r *resource[In, Out]) bind(c *adapters.Call, schemaSuffix string, dst any) error {
+	tree, err := format.Decode(c.Body, c.Request.Header.Get("Content-Type"), &c.Findings)
+	if err != nil {
+		return err
+	}
+	return r.binder.Bind(tree, r.Schema+schemaSuffix, dst, wire.Habits{LooseTypes: true}, &c.Findings)
+}
+
+// update makes a change and answers with no body, as every write does.
+func update(c *adapters.Call, status int, change func(Scope) error) (adapters.Reply, error) {
+	return Text(status, ""), c.Update(func(tx *billing.Tx) error { return change(Scope{c, tx}) })
+}
+
+func (r *resource[In, Out]) create(c *adapters.Call) (adapters.Reply, error) { return r.save(c, 0) }
+
+func (r *resource[In, Out]) put(c *adapters.Call) (adapters.Reply, error) {
+	id, err := pathID(c)
+	if err != nil {
+		return adapters.Reply{}, err
+	}
+	return r.save(c, id)
+}
+
+func (r *resource[In, Out]) save(c *adapters.Call, id canonical.Number) (adapters.Reply, error) {
+	var in In
+	if err := r.bind(c, "Request", &in); err != nil {
+		return adapters.Reply{}, err
+	}
+	var saved Saved
+	reply, err := update(c, http.StatusNoContent, func(s Scope) (err error) {
+		saved, err = r.store.Save(s, id, in)
+		return err
+	})
+	if saved.Created {
+		reply.Status = http.StatusCreated
+		reply.Header.Set("Location", c.BaseURL+URI(r.Name, saved.ID))
+	}
+	return reply, err
+}
+
+func (r *resource[In, Out]) patch(c *adapters.Call) (adapters.Reply, error) {
+	var in In
+	id, err := pathID(c)
+	if err == nil {
+		err = r.bind(c, "Request", &in)
+	}
+	if err != nil {
+		return adapters.Reply{}, err
+	}
+	return update(c, http.StatusAccepted, func(s Scope) (err error) {
+		if _, err = r.store.Get(s, id); err == nil {
+			_, err = r.store.Save(s, id, in)
+		}
+		return err
+	})
+}
+
+func (r *resource[In, Out]) delete(c *adapters.Call) (adapters.Reply, error) {
+	id, err := pathID(c)
+	if err != nil {
+		return adapters.Reply{}, err
+	}
+	return update(c, http.StatusNoContent, func(s Scope) error { return r.store.Delete(s, id) })
+}
+
+func notImplemented(c *adapters.Call) (adapters.Reply, error) {
+	if _, err := pathID(c); err != nil {
+		return adapters.Reply{}, err
+	}
+	c.Warn("not_implemented", "", "the provider allows POST on one object but does nothing with it; edit with PUT or PATCH, or create with POST on the list")
+	return Text(http.StatusNotImplemented, ""), nil
+}
+
+func (r *resource[In, Out]) bindBatch(c *adapters.Call) (in batch[In], err error) {
+	if err = r.checkQuery(c.Request.URL.Query(), &c.Findings); err == nil {
+		err = r.bind(c, "Batch", &in)
+	}
+	if err == nil && in.Objects == nil {
+		err = refuse("objects", "Invalid data sent. The body needs the list 'objects', even if it is empty.")
+	}
+	return in, err
+}
+
+func (r *resource[In, Out]) replaceAll(c *adapters.Call) (adapters.Reply, error) {
+	in, err := r.bindBatch(c)
+	if err != nil {
+		return adapters.Reply{}, err
+	}
+	return update(c, http.StatusNoContent, func(s Scope) error {
+		if err := r.clear(s); err != nil {
+			return err
+		}
+		for _, object := range in.Objects {
+			if _, err := r.store.Save(s, 0, object); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+func (r *resource[In, Out]) patchAll(c *adapters.Call) (adapters.Reply, error) {
+	in, err := r.bindBatch(c)
+	if err != nil {
+		return adapters.Reply{}, err
+	}
+	return update(c, http.StatusAccepted, func(s Scope) error {
+		for _, object := range in.Objects {
+			id, err := ParseURI(r.Name, "resource_uri", object.URI(), &c.Findings)
+			if err == nil {
+				_, err = r.store.Save(s, id, object)
+			}
+			if err != nil {
+				return err
+			}
+		}
+		for _, uri := range in.Deleted {
+			id, err := ParseURI(r.Name, "deleted_objects", uri, &c.Findings)
+			if err == nil {
+				err = r.store.Delete(s, id)
+			}
+			if err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+func (r *resource[In, Out]) deleteAll(c *adapters.Call) (adapters.Reply, error) {
+	// Tastypie 0.9.11 ignored a filter here and deleted everything; later releases refuse it.
+	if err := r.checkQuery(c.Request.URL.Query(), &c.Findings); err != nil {
+		return adapters.Reply{}, err
+	}
+	return update(c, http.StatusNoContent, r.clear)
+}
+
+func (r *resource[In, Out]) clear(s Scope) error {
+	if clearer, ok := r.store.(Clearer); ok {
+		return clearer.Clear(s)
+	}
+	ids, _, err := r.store.List(s)
+	if err != nil {
+		return err
+	}
+	for _, id := range slices.Collect(ids) {
+		if err := r.store.Delete(s, id); err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,95 @@
+package hipay
+
+import (
+	"iter"
+
+	"github.com/billbox/billbox/adapters/hipay/internal/tastypie"
+	"github.com/billbox/billbox/canonical"
+	"github.com/billbox/billbox/canonical/store"
+)
+
+// subscriptions is the store of subscription. Each has a plan of its own, which holds its rows.
+type subscriptions struct{}
+
+// billFields are those that subscriptions and invoices share.
+func billFields(kind billKind) map[string]tastypie.Field {
+	defaults := defaultPaperwork(kind)
+	return map[string]tastypie.Field{
+		"client":         {Type: tastypie.ToOne},
+		"delivery":       {Type: tastypie.String, Default: defaults.Delivery},
+		"payment_method": {Type: tastypie.String, Default: defaults.PaymentMethod},
+		"type_doc":       {Type: tastypie.String, Default: defaults.TypeDoc},
+		"period":         {Type: tastypie.String, Default: monthly},
+		deadlineField:    {Type: tastypie.DateTime, Nullable: kind == invoiceBill},
+		"tax":            {Type: tastypie.Decimal, Default: defaultTax},
+		kind.rowsField(): {Type: tastypie.ToMany, Nullable: true},
+		"transactions":   {Type: tastypie.ToMany, Nullable: true},
+	}
+}
+
+func describeSubscriptions() tastypie.Description {
+	fields := billFields(subscriptionBill)
+	fields["ref_contrat"] = tastypie.Field{Type: tastypie.String}
+	return tastypie.Description{Name: string(subscriptionBill), Schema: subscriptionBill.schema(), Methods: tastypie.AllMethods(), Fields: fields}
+}
+
+func shownSubscriptions() store.Query { return store.Query{Index: store.InList(dialectName)} }
+
+func loadSubscription(s tastypie.Scope, n canonical.Number) (canonical.Bundle, error) {
+	b, err := s.Tx.GetBundle(n)
+	if err != nil {
+		return b, err
+	}
+	if reason := hides(b); reason != "" {
+		return b, s.Hidden(b.Subscription, reason)
+	}
+	return b, nil
+}
+
+func (subscriptions) List(s tastypie.Scope) (iter.Seq[canonical.Number], int, error) {
+	table, query := s.Tx.Subscriptions(), shownSubscriptions()
+	return table.Numbers(query), table.Count(query.Index), nil
+}
+
+func (subscriptions) Get(s tastypie.Scope, n canonical.Number) (subscriptionReply, error) {
+	b, err := loadSubscription(s, n)
+	if err != nil {
+		return subscriptionReply{}, err
+	}
+	s.Showing(b, euro)
+	reply, err := showSubscription(b, s.Tx.TodayFor(b.Subscription))
+	if err == nil {
+		reply.Transactions, err = transactions{subscriptionBill}.of(s, n)
+	}
+	return reply, err
+}
+
+func (subscriptions) Save(s tastypie.Scope, n canonical.Number, in subscriptionRequest) (_ tastypie.Saved, err error) {
+	var b canonical.Bundle
+	created := !s.Tx.Subscriptions().Has(n)
+	if created {
+		b = newSubscription(n)
+	} else if b, err = loadSubscription(s, n); err != nil {
+		return tastypie.Saved{}, err
+	}
+	if err := (clients{}).link(s, &b.Subscription.Customer, in.Client, created); err != nil {
+		return tastypie.Saved{}, err
+	}
+	edited := sheetOf(b.Price())
+	if err := (rows{subscriptionBill}).adoptLinked(s, &edited, in.Rows); err != nil {
+		return tastypie.Saved{}, err
+	}
+	if err := in.apply(b, edited, s.Tx.TodayFor(b.Subscription), &s.Findings); err != nil {
+		return tastypie.Saved{}, err
+	}
+	err = s.Tx.SaveSubscription(b)
+	return tastypie.Saved{ID: b.Subscription.Number, Created: created}, subscriptionBill.rename(err)
+}
+
+func (subscriptions) Delete(s tastypie.Scope, n canonical.Number) error {
+	b, err := loadSubscription(s, n)
+	if err != nil {
+		return err
+	}
+	return s.Tx.DeleteSubscription(b.Subscription)
+}

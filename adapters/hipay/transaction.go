@@ -1,0 +1,165 @@
+package hipay
+
+import (
+	"cmp"
+	"iter"
+	"net/http"
+
+	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/adapters/hipay/internal/tastypie"
+	"github.com/billbox/billbox/canonical"
+	"github.com/billbox/billbox/canonical/billing"
+	"github.com/billbox/billbox/canonical/store"
+)
+
+// transactions is the store of paysubscription or payinvoice. Each is a note in the resource's series.
+type transactions struct{ kind billKind }
+
+func describeTransactions(kind billKind) tastypie.Description {
+	fields := map[string]tastypie.Field{
+		string(kind):        {Type: tastypie.ToOne},
+		"date":              {Type: tastypie.DateTime, Nullable: true},
+		"first_status":      {Type: tastypie.String, Default: firstStatus("")},
+		"not_tempered_with": {Type: tastypie.Boolean, Default: false},
+		"origCurrency":      {Type: tastypie.String, Default: euro},
+	}
+	for _, name := range []string{
+		"emailClient", "idForMerchant", "merchantDatas", "operation", "origAmount", "redirect_url",
+		"refProduct", "status", "subscriptionId", "time", "transid", "url_ack",
+	} {
+		fields[name] = tastypie.Field{Type: tastypie.String, Nullable: true}
+	}
+	methods := either(kind, []string{http.MethodGet, http.MethodPost, http.MethodDelete}, []string{http.MethodPost, http.MethodGet})
+	return tastypie.Description{Name: kind.payResource(), Schema: kind.schema() + "Transaction", Methods: methods, Fields: fields}
+}
+
+func (k billKind) series() string { return either(k, "hipay.paysubscription", "hipay.payinvoice") }
+
+// The keys under which transactions are found.
+func billKey(n canonical.Number) string     { return "bill/" + n.String() }
+func checkoutKey(n canonical.Number) string { return "checkout/" + n.String() }
+
+func (t transactions) List(s tastypie.Scope) (iter.Seq[canonical.Number], int, error) {
+	notes := s.Tx.Notes(t.kind.series())
+	return notes.Numbers(store.Query{}), notes.Count(""), nil
+}
+
+func (t transactions) Get(s tastypie.Scope, n canonical.Number) (transactionReply, error) {
+	note, content, err := t.load(s.Tx, n)
+	if err != nil {
+		return transactionReply{}, err
+	}
+	reply := showTransaction(t.kind, t.kind.uri(content.Bill), content, note.CreatedAt)
+	reply.ResourceURI = tastypie.URI(t.kind.payResource(), n)
+	checkout, err := s.Tx.Checkouts().Lookup(content.Checkout)
+	if checkout != nil {
+		reply.FirstStatus, reply.OrigCurrency = firstStatus(checkout.Outcome), checkout.Currency
+		reply.RedirectURL = new(pageURL(s.Call, checkout))
+	}
+	return reply, err
+}
+
+func (t transactions) load(tx *billing.Tx, n canonical.Number) (*canonical.Note, transaction, error) {
+	note, err := tx.Notes(t.kind.series()).Lookup(n)
+	if note == nil {
+		return nil, transaction{}, cmp.Or(err, canonical.NotFound("there is no %s %d", t.kind.payResource(), n))
+	}
+	content, err := partOf(note.Ext, transaction{})
+	return note, content, err
+}
+
+// of returns a bill's transactions, oldest first.
+func (t transactions) of(s tastypie.Scope, bill canonical.Number) ([]transactionReply, error) {
+	all := []transactionReply{}
+	for n := range s.Tx.Notes(t.kind.series()).Numbers(store.Query{Index: store.WithKey(billKey(bill))}) {
+		reply, err := t.Get(s, n)
+		if err != nil {
+			return nil, err
+		}
+		all = append(all, reply)
+	}
+	return all, nil
+}
+
+// Save makes an attempt, whose amount is fixed from now on. The resource has no PUT, so no id is given.
+func (t transactions) Save(s tastypie.Scope, _ canonical.Number, in payRequest) (tastypie.Saved, error) {
+	n, err := in.number(t.kind, &s.Findings)
+	if err = cmp.Or(err, in.check()); err != nil {
+		return tastypie.Saved{}, err
+	}
+	b, err := relatedBill(s, t.kind, n)
+	if err != nil {
+		return tastypie.Saved{}, err
+	}
+	checkout := checkoutFor(s, b)
+	if err := s.Tx.OpenCheckout(checkout); err != nil {
+		return tastypie.Saved{}, t.kind.rename(err)
+	}
+	note, err := t.add(s.Tx, transaction{Bill: n, URLAck: in.URLAck, Checkout: checkout.Number}, checkoutKey(checkout.Number))
+	return tastypie.Saved{ID: note.Number, Created: true}, err
+}
+
+func checkoutFor(s tastypie.Scope, b bill) *canonical.Checkout {
+	const paidTwice adapters.WarningCode = "paid_twice"
+	if b.invoice != nil {
+		if b.invoice.Paid {
+			s.Warn(paidTwice, "invoice", "invoice %d is paid already, and the provider would let its payer pay again; check paid before posting a payinvoice", b.number)
+		}
+		return &canonical.Checkout{Invoice: b.number, Money: b.price().Money()}
+	}
+	s.Showing(b.bundle, euro)
+	if approved := b.bundle.Subscription.Approved; approved != nil {
+		s.Warn(paidTwice, "subscription", "subscription %d has instalments of %s already. Here a new approval replaces them, but the provider cannot end the old ones through its API",
+			b.number, approved.Display())
+	}
+	return &canonical.Checkout{Subscription: b.number, Money: instalment(b.price(), s.Tx.Sandbox().Options[totalsOption], &s.Findings)}
+}
+
+func (t transactions) add(tx *billing.Tx, content transaction, keys ...string) (*canonical.Note, error) {
+	note := &canonical.Note{Meta: canonical.Meta{Origin: dialectName, Keys: append(keys, billKey(content.Bill))}, Series: t.kind.series()}
+	if err := note.Ext.Set(dialectName, content); err != nil {
+		return note, err
+	}
+	return note, tx.SaveNote(note)
+}
+
+// Delete closes an attempt's payment page. Instalments that were approved there go on.
+func (t transactions) Delete(s tastypie.Scope, n canonical.Number) error {
+	note, content, err := t.load(s.Tx, n)
+	if err != nil {
+		return err
+	}
+	checkout, err := s.Tx.Checkouts().Lookup(content.Checkout)
+	if checkout != nil {
+		err = s.Tx.DeleteCheckout(checkout)
+	}
+	if err != nil {
+		return err
+	}
+	return s.Tx.DeleteNote(note)
+}
+
+// attemptOf returns the kind of a checkout's bill, and the attempt that opened it.
+func attemptOf(tx *billing.Tx, checkout *canonical.Checkout) (billKind, *canonical.Note, error) {
+	kind := subscriptionBill
+	if checkout.Invoice != 0 {
+		kind = invoiceBill
+	}
+	note, err := tx.Notes(kind.series()).First(store.WithKey(checkoutKey(checkout.Number)))
+	if note == nil && err == nil {
+		err = canonical.NotFound("checkout %d belongs to no %s", checkout.Number, kind.payResource())
+	}
+	return kind, note, err
+}
+
+func deleteTransactions(tx *billing.Tx, kind billKind, bill canonical.Number) error {
+	for note, err := range tx.Notes(kind.series()).All(store.Query{Index: store.WithKey(billKey(bill))}) {
+		if err == nil {
+			err = tx.DeleteNote(note)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
