@@ -105,6 +105,9 @@ func (s *sheet) mergeRows(kind billKind, sent []tastypie.Related[rowRequest], f 
 			continue
 		}
 		if i < 0 {
+			if n != 0 && len(s.lines) > 0 && s.lines[0].Number != 0 {
+				f.Warn("row_added", kind.rowsField(), "%s is no row of this %s, so a new row was added; read the %[2]s again for its rows' URIs", row.URI(), kind)
+			}
 			i, s.lines = len(s.lines), append(s.lines, canonical.Line{})
 		}
 		if err := row.Nested.apply(kind, &s.lines[i], f); err != nil {
