@@ -67,6 +67,8 @@ unreadable input; 3 the target is out of reach.`,
 	})
 	root.AddCommand(
 		newServeCommand(),
+		newConformCommand(),
+		newVerifyCommand(),
 		newClockCommand(),
 		newHealthCommand(),
 		newVersionCommand(),

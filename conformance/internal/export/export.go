@@ -9,6 +9,7 @@ import (
 	"net/http"
 	"path"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/billbox/billbox/conformance/internal/value"
@@ -94,6 +95,11 @@ func (x *exporter) add(e Entry) {
 		}
 	case e.Dialect == "":
 		x.leaveOut(e, "it belongs to no dialect")
+	case strings.HasSuffix(e.Fault, "after the commit") && !e.Request.Truncated:
+		// Its reply was never sent, but later requests see what it wrote.
+		step := x.request(e)
+		set(step, "expect", object("status", object("$max", &value.Node{Kind: value.Number, Text: "499"})))
+		x.steps = append(x.steps, step)
 	case e.Fault != "" && (refused || e.Reply.Status == 0):
 		x.leaveOut(e, "a fault answered it")
 	case e.Request.Truncated:
