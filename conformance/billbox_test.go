@@ -1,0 +1,111 @@
+package conformance_test
+
+import (
+	"net/http/httptest"
+	"strings"
+	"testing"
+
+	"github.com/billbox/billbox/conformance"
+	"github.com/billbox/billbox/fixtures"
+	"github.com/billbox/billbox/sandbox"
+)
+
+func billbox(t *testing.T, config sandbox.Config) conformance.Target {
+	t.Helper()
+	server, err := sandbox.New(config)
+	if err != nil {
+		t.Fatal(err)
+	}
+	listener := httptest.NewServer(server)
+	t.Cleanup(func() {
+		listener.Close()
+		if err := server.Close(); err != nil {
+			t.Error(err)
+		}
+	})
+	return conformance.Target{URL: listener.URL, AdminToken: config.AdminToken}
+}
+
+func TestWithAKeyOnlyPortableFixturesTouchThatSandbox(t *testing.T) {
+	t.Parallel()
+	target := billbox(t, sandbox.Config{AdminToken: "admin"})
+	target.Key = "test"
+	const text = `
+dialect: hipay
+fixtures:
+  - name: portable
+    steps: [{request: GET /api/v1/client/, expect: {status: 200, json: {meta: {total_count: 1}}}}]
+  - name: empties a list
+    steps: [{request: DELETE /api/v1/client/, expect: 204}]
+  - name: still there
+    steps: [{request: GET /api/v1/client/1/, expect: {status: 200, warnings: []}}]
+`
+	report := run(t, target, text)
+	mustPass(t, report)
+	if in := report.Results[0].Sandbox + "," + report.Results[1].Sandbox; in != "default," {
+		t.Errorf("the records are in %q", in)
+	}
+	mustPass(t, run(t, target, `steps: [{request: GET /_billbox/sandboxes, expect: {status: 200, json: {items: [{name: default}, {name: $name}]}}}]`))
+
+	target.AdminToken = ""
+	if report := run(t, target, text); report.Passed != 2 || !strings.Contains(report.Results[1].Reason, "--admin-token") {
+		t.Errorf("without the admin token:\n%s", report.Results)
+	}
+}
+
+func TestWarningsAndWebhooksThatAreNotAsExpectedFail(t *testing.T) {
+	t.Parallel()
+	report := run(t, billbox(t, sandbox.Config{}), `
+dialect: hipay
+sandbox: {seed: demo}
+fixtures:
+  - name: unexpected warning
+    steps: [{request: PATCH /api/v1/client/1/, json: {emial: a}, expect: {status: {$max: 299}, warnings: []}}]
+  - name: missing warning
+    steps: [{request: GET /api/v1/client/1/, expect: {status: 200, warnings: [emial]}}]
+  - name: missing webhook
+    steps: [{webhook: {dialect: hipay}}]
+`)
+	for i, want := range []string{"emial", "one that says", "no webhook"} {
+		if got := report.Results[i]; got.Outcome != conformance.Failed || !strings.Contains(got.String(), want) {
+			t.Errorf("want a failure that says %q; got\n%s", want, got)
+		}
+	}
+}
+
+// Each fixture of the suite stands in for an integration, whose journal is exported and replayed.
+func TestAnExportedJournalPassesWhenReplayed(t *testing.T) {
+	t.Parallel()
+	suite, err := conformance.Load(fixtures.Suite(), "")
+	if err != nil {
+		t.Fatal(err)
+	}
+	target := billbox(t, sandbox.Config{})
+	for _, f := range suite {
+		if !f.OnlyCallsThatReplay() {
+			continue
+		}
+		t.Run(f.ID(), func(t *testing.T) {
+			t.Parallel()
+			recorded := target
+			report, err := conformance.Run(t.Context(), target, []conformance.Fixture{f.FailingAtItsEnd()}, conformance.Options{Keep: true})
+			if err != nil {
+				t.Fatal(err)
+			}
+			recorded.Name = report.Results[0].Sandbox
+			if recorded.Name == "" {
+				t.Fatal("the sandbox was not kept")
+			}
+			text, notes, err := conformance.Export(t.Context(), recorded)
+			if err != nil {
+				if !strings.Contains(err.Error(), "no request to export") {
+					t.Error(err)
+				}
+				return
+			}
+			if report := run(t, target, string(text)); !report.OK {
+				t.Errorf("%q\n%s", notes, report.Results[0])
+			}
+		})
+	}
+}
