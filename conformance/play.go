@@ -71,7 +71,7 @@ func randomHex() string {
 func (p *player) newScope(ctx context.Context) vars.Scope {
 	builtins := fixture.Builtins{Name: p.in.name, Key: p.in.key, Target: p.URL, Unique: randomHex()}
 	builtins.Now = func() (time.Time, error) {
-		if p.locked != nil {
+		if !p.controllable() {
 			return time.Now(), nil
 		}
 		info, err := p.sandbox(ctx, p.in.name)

@@ -99,7 +99,7 @@ func newRunner(ctx context.Context, target Target, options Options) (*runner, er
 		return r, nil
 	}
 	r.account = &account{name: s.Name, key: s.Key, given: true}
-	if s.locked != nil {
+	if !s.controllable() {
 		return r, nil
 	}
 	// On billbox the key picks the sandbox, so its name need not be given.

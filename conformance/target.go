@@ -105,6 +105,8 @@ func (s *server) healthy(ctx context.Context) bool {
 	return s.control(ctx, http.MethodGet, "/health", nil, nil) == nil
 }
 
+func (s *server) controllable() bool { return s.locked == nil }
+
 func (s *server) onLoopback() bool {
 	addr, err := netip.ParseAddr(s.base.Hostname())
 	return s.base.Hostname() == "localhost" || err == nil && addr.IsLoopback()

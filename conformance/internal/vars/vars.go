@@ -110,11 +110,11 @@ func (e *expansion) text(text string, line int, escape func(string) string) (*va
 		ref := text[at[0]:at[1]]
 		out.WriteString(text[done:at[0]])
 		done = at[1]
-		switch {
-		case ref == "$$":
+		switch ref {
+		case "$$":
 			out.WriteByte('$')
 			continue
-		case ref == text:
+		case text:
 			return e.evaluate(ref, line, escape)
 		}
 		v, err := e.evaluate(ref, line, nil)
