@@ -1,28 +1,85 @@
-// Package addpay is one provider's dialect. It serves no routes yet.
+// Package addpay is the dialect of AddPay's v2 API. A transaction is a canonical payment, a contract
+// is a subscription that bills the payments linked to it, and an instrument is a payment method.
 package addpay
 
 import (
+	"encoding/base64"
+	"slices"
+	"strings"
+	"time"
+
 	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/adapters/internal/wire"
 	"github.com/billbox/billbox/canonical"
-	"github.com/billbox/billbox/canonical/billing"
 )
 
-type dialect struct{}
+const (
+	name  = "addpay"
+	title = "AddPay"
+)
+
+// The warnings that only this dialect gives.
+const (
+	warnWrongPath  adapters.WarningCode = "wrong_path"
+	warnCharacters adapters.WarningCode = "characters"
+	warnMissing    adapters.WarningCode = "missing_value"
+	warnLimit      adapters.WarningCode = "page_limit"
+	warnRefund     adapters.WarningCode = "repeated_refund"
+)
+
+type dialect struct{ binder wire.Binder }
 
 // New returns the dialect.
 func New() adapters.Dialect { return &dialect{} }
 
-func (*dialect) Name() string { return "addpay" }
+func (*dialect) Name() string { return name }
+
 func (*dialect) Info() adapters.Info {
-	return adapters.Info{Title: "addpay", Credentials: func(_, _ string) []adapters.Header { return nil }, SubscriptionPath: func(*canonical.Subscription) string { return "" }}
+	const attempts, gap = 15, 3 * time.Minute
+	return adapters.Info{
+		Title:       title,
+		Description: "Transactions, and the contracts that queue them for recurring billing. Bodies are JSON or forms; an unset value is false.",
+		Hosts:       []string{"secure-test.addpay.co.za"},
+		Credentials: func(_, key string) []adapters.Header {
+			return []adapters.Header{{Name: "Authorization", Value: "Token " + key}}
+		},
+		SubscriptionPath: func(sub *canonical.Subscription) string { return "/v2/contracts/" + sub.ID },
+		ExamplePath:      "/v2/contracts/",
+		ErrorSchema:      "addpay/Error",
+		Webhooks:         adapters.WebhookPolicy{Gaps: slices.Repeat([]time.Duration{gap}, attempts-1)},
+	}
 }
-func (*dialect) Routes() []adapters.Route                              { return nil }
-func (*dialect) Hides(canonical.Bundle) string                         { return "it serves no routes yet" }
-func (*dialect) Observe(*billing.Tx, billing.Change) error             { return nil }
-func (*dialect) Resolve(*adapters.Call) (method, path string, ok bool) { return "", "", false }
-func (*dialect) Authenticate(*adapters.Call) error {
-	return adapters.Problemf(adapters.Unauthorized, "no credentials")
+
+func (*dialect) Resolve(c *adapters.Call) (method, path string, ok bool) {
+	path = c.Request.URL.Path
+	root, _, _ := strings.Cut(strings.TrimPrefix(path, "/"), "/")
+	if root != "v2" && root != "pay" && root != "meta" {
+		return "", "", false
+	}
+	// Clients join a base URL and a path with and without slashes, and follow no redirect.
+	path = strings.TrimSuffix(strings.ReplaceAll(path, "//", "/"), "/")
+	if strings.HasPrefix(path, "/v2/contracts/") {
+		// The document heads these routes with the plural, and its examples use the singular.
+		path = strings.Replace(path, "/transaction/", "/transactions/", 1)
+	}
+	return c.Request.Method, path, true
 }
-func (*dialect) Refuse(_ *adapters.Call, p *adapters.Problem) adapters.Reply {
-	return adapters.Reply{Status: p.HTTPStatus()}
+
+func (*dialect) Authenticate(c *adapters.Call) error {
+	scheme, token, _ := strings.Cut(strings.TrimSpace(c.Request.Header.Get("Authorization")), " ")
+	// The document's placeholder is ":token", and some clients keep its colon.
+	token = strings.TrimPrefix(strings.TrimSpace(token), ":")
+	if (strings.EqualFold(scheme, "Token") || strings.EqualFold(scheme, "Bearer")) && signIn(c, token) {
+		return nil
+	}
+	return adapters.Problemf(adapters.Unauthorized, "send the header Authorization: Token KEY, with a sandbox's key or the base64 of NAME:KEY")
+}
+
+func signIn(c *adapters.Call, token string) bool {
+	if c.SignIn("", token) {
+		return true
+	}
+	pair, err := base64.RawStdEncoding.DecodeString(strings.TrimRight(token, "="))
+	sandbox, key, _ := strings.Cut(string(pair), ":")
+	return err == nil && sandbox != "" && c.SignIn(sandbox, key)
 }

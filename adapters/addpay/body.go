@@ -1,0 +1,62 @@
+package addpay
+
+import (
+	"bytes"
+
+	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/adapters/internal/wire"
+)
+
+// readBody parses JSON or a form. No body and [] are both an empty object, as PHP writes one.
+func readBody(c *adapters.Call) (wire.Tree, error) {
+	contentType := c.Request.Header.Get("Content-Type")
+	media := wire.MediaType(contentType)
+	if media == wire.Multipart && len(c.Body) > 0 {
+		return wire.Form(c.Body, contentType, &c.Findings)
+	}
+	text, err := wire.Text(c.Body, contentType, &c.Findings)
+	start := bytes.TrimSpace(text)
+	switch {
+	case err != nil:
+		return nil, err
+	case len(start) == 0:
+		return wire.Object{}, nil
+	case start[0] != '{' && start[0] != '[' && (media == wire.URLEncoded || media == ""):
+		return wire.Form(c.Body, contentType, &c.Findings)
+	}
+	tree, err := wire.JSON(text, &c.Findings)
+	if items, ok := tree.([]wire.Tree); ok && len(items) == 0 {
+		tree = wire.Object{}
+	}
+	if object, _ := tree.(wire.Object); err == nil && media != jsonType && len(object) > 0 {
+		err = c.Tolerate(adapters.WarnContentType, "", "the body is JSON but its Content-Type is %.60q, so AddPay may find no fields in it; send %s", media, jsonType)
+	}
+	return tree, err
+}
+
+// bind checks a tree against one of the dialect's schemas. Forms have no types, and the document
+// itself sends action_day both as 31 and as "4".
+func (d *dialect) bind(tree wire.Tree, definition string, dst any, f *adapters.Findings) error {
+	return d.binder.Bind(tree, "addpay/"+definition, dst, wire.Habits{LooseTypes: true}, f)
+}
+
+func (d *dialect) read(c *adapters.Call, definition string, dst any) error {
+	tree, err := readBody(c)
+	if err != nil {
+		return err
+	}
+	return d.bind(tree, definition, dst, &c.Findings)
+}
+
+// withoutFields serves a route that takes no fields. Clients send it [], {} or {"id": …} all the
+// same, even with a GET; anything more earns a warning.
+func (d *dialect) withoutFields(handle handler) handler {
+	return func(c *adapters.Call) (adapters.Reply, error) {
+		if len(c.Body) > 0 {
+			if err := d.read(c, "NoFields", &struct{}{}); err != nil {
+				return adapters.Reply{}, err
+			}
+		}
+		return handle(c)
+	}
+}

@@ -1,0 +1,103 @@
+package addpay
+
+import (
+	"cmp"
+	"fmt"
+	"strconv"
+
+	"github.com/billbox/billbox/canonical"
+)
+
+const (
+	cardInstrument = "CARD"
+	bankInstrument = "BANK"
+	// abbreviation stands for the merchant's short name on a payer's bank statement.
+	abbreviation = "BILLBOX"
+)
+
+// instrumentRequest has no place for the CVV, which the schema accepts and nothing keeps.
+type instrumentRequest struct {
+	Type        string `json:"type"`
+	Number      string `json:"number,omitzero"`
+	Holder      string `json:"holder,omitzero"`
+	ExpiryMonth int    `json:"expiry_month,omitzero"`
+	ExpiryYear  int    `json:"expiry_year,omitzero"`
+	Provided    bool   `json:"provided,omitzero"` // marks a reply's instrument that is sent back
+}
+
+type instrumentReply struct {
+	Type        string `json:"type"`
+	Provided    bool   `json:"provided"`
+	Verified    bool   `json:"verified"`
+	Holder      string `json:"holder,omitzero"`
+	Brand       string `json:"brand,omitzero"`
+	Last4       string `json:"last4,omitzero"`
+	ExpiryMonth string `json:"expiry_month,omitzero"`
+	ExpiryYear  string `json:"expiry_year,omitzero"`
+}
+
+type mandateReply struct {
+	ID           string          `json:"id"`
+	Abbreviation string          `json:"abbreviation"`
+	Reference    string          `json:"reference"`
+	URL          orFalse[string] `json:"url"`
+	BankAccount  instrumentReply `json:"bank_account"`
+	CreatedAt    string          `json:"created_at"`
+}
+
+// method returns a new payment method, or nil if the request only repeats a reply.
+func (r instrumentRequest) method() (*canonical.PaymentMethod, error) {
+	switch {
+	case r.Number == "" && r.Provided:
+		return nil, nil
+	case r.Number == "":
+		return nil, canonical.Invalid("instrument.number", "is required")
+	}
+	m := &canonical.PaymentMethod{Type: canonical.Card, Holder: r.Holder, ExpiryMonth: r.ExpiryMonth, ExpiryYear: r.ExpiryYear}
+	if r.Type == bankInstrument {
+		m.Type = canonical.Bank
+	}
+	return m, m.SetNumber("instrument.number", r.Number)
+}
+
+func instrumentType(t canonical.MethodType) string {
+	if t == canonical.Bank {
+		return bankInstrument
+	}
+	return cardInstrument
+}
+
+func showInstrument(m *canonical.PaymentMethod) orFalse[instrumentReply] {
+	if m == nil {
+		return orFalse[instrumentReply]{}
+	}
+	reply := instrumentReply{
+		Type: instrumentType(m.Type), Provided: true, Verified: m.Status == canonical.MethodActive,
+		Holder: m.Holder, Brand: m.Brand, Last4: m.Last4,
+	}
+	if m.ExpiryMonth != 0 {
+		reply.ExpiryMonth = fmt.Sprintf("%02d", m.ExpiryMonth)
+	}
+	if m.ExpiryYear != 0 {
+		reply.ExpiryYear = strconv.Itoa(m.ExpiryYear)
+	}
+	return some(reply)
+}
+
+// showMandate shows a contract's bank account. Its url is the page on which the payer gave it.
+func showMandate(b canonical.Bundle, links payLinks) orFalse[mandateReply] {
+	m := b.PaymentMethod
+	if m == nil || m.Type != canonical.Bank {
+		return orFalse[mandateReply]{}
+	}
+	var page string
+	for _, p := range b.Payments {
+		if p.PaymentMethod == m.Number {
+			page = cmp.Or(page, links.to(p))
+		}
+	}
+	return some(mandateReply{
+		ID: m.ID, Abbreviation: abbreviation, Reference: contractReference(b.Subscription), URL: unlessZero(page),
+		BankAccount: showInstrument(m).Value, CreatedAt: timestamp(m.CreatedAt),
+	})
+}
