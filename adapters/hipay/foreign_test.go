@@ -3,6 +3,7 @@ package hipay
 import (
 	"errors"
 	"fmt"
+	"net/http"
 	"net/http/httptest"
 	"slices"
 	"strings"
@@ -29,7 +30,7 @@ func newWorld(t *testing.T) world {
 	must(t, err)
 	t.Cleanup(func() { must(t, db.Close()) })
 	w := world{t, &adapters.Call{
-		Request: httptest.NewRequest("GET", "/", nil), Dialect: dialectName, Sandbox: &store.Sandbox{Name: "test"},
+		Request: httptest.NewRequest(http.MethodGet, "/", nil), Dialect: dialectName, Sandbox: &store.Sandbox{Name: "test"},
 		Engine: billing.New(billing.Config{Store: db, Observers: []billing.Observer{New()}}),
 	}}
 	must(t, w.call.Engine.Create(w.call.Sandbox, billing.Start{Now: time.Date(2025, 1, 15, 10, 0, 0, 0, time.UTC), Seed: func(tx *billing.Tx) error {

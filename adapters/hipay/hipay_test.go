@@ -43,7 +43,8 @@ func documented(t *testing.T, heading string) (value wire.Object) {
 		t.Skipf("the provider's document is not beside the repository: %v", err)
 	}
 	_, section, _ := strings.Cut(string(document), heading+"\n---")
-	decoder := json.NewDecoder(strings.NewReader(section[strings.Index(section, "{"):]))
+	_, members, _ := strings.Cut(section, "{")
+	decoder := json.NewDecoder(strings.NewReader("{" + members))
 	decoder.UseNumber()
 	if err := decoder.Decode(&value); err != nil {
 		t.Fatal(err)

@@ -19,9 +19,10 @@ import (
 	"github.com/billbox/billbox/canonical"
 )
 
-// The parser keeps each node's whole path, so its cost is the product of these two and the depth.
+// The library needs hundreds of bytes for each token, and keeps each node's whole path.
 const (
-	maxYAMLTokens = 20_000
+	maxYAMLSize   = 128 << 10
+	maxYAMLTokens = 10_000
 	maxYAMLKey    = 64
 )
 
@@ -34,6 +35,9 @@ func readYAML(text []byte) (tree wire.Tree, err error) {
 			tree, err = nil, adapters.Problemf(adapters.Malformed, "the YAML cannot be read; check its indentation and quotes")
 		}
 	}()
+	if len(text) > maxYAMLSize {
+		return nil, adapters.Problemf(adapters.TooLarge, "the YAML is larger than the limit of %d KiB; send JSON", maxYAMLSize>>10)
+	}
 	tokens := lexer.Tokenize(strings.ReplaceAll(string(text), "\r\n", "\n"))
 	if err := measureYAML(tokens); err != nil {
 		return nil, err
