@@ -1,0 +1,40 @@
+// Beside the journal: one request with its reply, or else what is wrong with all of them.
+
+import { codeBlock, headerList } from './code.js';
+import { h } from './dom.js';
+import { dialectTitle, moment, plural, words } from './format.js';
+import { detailHeader, notFound } from './list.js';
+import { dialectTag, facts, httpBadge, note, section, warningNote } from './parts.js';
+import { linkTo } from './route.js';
+
+function message(title, { headers, body, truncated }) {
+  return section(title, headerList(headers), body ? codeBlock(body) : h('p.quiet', 'No body.'),
+    truncated && h('p.quiet', 'The journal keeps only the start of a body this large.'));
+}
+
+export function requestDetail(entry) {
+  if (!entry) return notFound('No such request', 'The journal keeps the latest requests in memory, until it is cleared or the server stops.');
+  return [
+    detailHeader(h('code', `${entry.method} ${entry.path}${entry.query && `?${entry.query}`}`), httpBadge(entry.reply.status)),
+    facts([['Dialect', dialectTag(entry.dialect)], ['Sandbox time', moment(entry.at)], ['Took', `${entry.duration_ms.toFixed(1)} ms`]]),
+    entry.fault && note('plain', 'Injected fault', entry.fault),
+    entry.problem && note('bad', 'Refused', entry.problem),
+    entry.warnings.map(warningNote),
+    message('Request', entry.request),
+    message('Reply', entry.reply),
+  ];
+}
+
+function finding({ kind, code, field, dialect, message: text, count, example }) {
+  const where = [dialectTitle(dialect), `${example.method} ${example.path}`, count > 1 && plural(count, 'time')].filter(Boolean).join(' · ');
+  return note(kind === 'warning' ? 'caution' : 'bad', [words(code || kind), field && [' ', h('code', field)]],
+    text, h('a.where', { href: linkTo('requests', example.id), 'data-key': `${example.id} ${code} ${field}` }, where));
+}
+
+export function findingsDetail({ requests, findings, routes }) {
+  return [
+    h('header', h('h2', findings.length ? `${plural(findings.length, 'thing')} to fix` : 'Nothing to fix'),
+      h('span.quiet', `${plural(requests, 'request')} to ${plural(routes.length, 'route')}`)),
+    findings.length ? findings.map(finding) : note('good', null, 'No request was refused or drew a warning. Choose one to see it in full.'),
+  ];
+}

@@ -1,0 +1,68 @@
+// One subscription: its terms, its timeline, and what each dialect answers for it.
+
+import { declineButton } from './clock.js';
+import { codeBlock } from './code.js';
+import { h, paint } from './dom.js';
+import { customerName, date, dialectTitle, money, planName, price, schedule } from './format.js';
+import { icon } from './icons.js';
+import { dialectTag, empty, facts, httpBadge, iconButton, stateBadge, warningNote } from './parts.js';
+import { linkTo } from './route.js';
+import { centreOnToday, readTimeline, timeline } from './timeline.js';
+import { translateDocument } from './translate.js';
+
+function heading(api, { sub, plan, customer, method, script, query }) {
+  const currency = sub.approved?.currency ?? plan?.price.currency ?? '';
+  return [
+    h('header.title',
+      h('a.button.icon', { href: linkTo('subscriptions', null, query), 'data-key': 'close', title: 'All subscriptions', 'aria-label': 'All subscriptions' }, icon('back')),
+      h('h1', planName(sub, plan)), stateBadge(sub.status),
+      h('span.quiet', `#${sub.number}`, sub.origin && ` · made in ${dialectTitle(sub.origin)}`),
+      h('div.actions', h('a.button', { href: linkTo('payments', null, { subscription: sub.number }), 'data-key': 'payments' }, 'All its payments'),
+        declineButton(api, script, sub.number))),
+    h('div.card.terms', facts([
+      ['Customer', customerName(customer)],
+      ['Amount', price(sub, plan)],
+      ['Schedule', schedule(sub, plan)],
+      ['Pays by', method && [method.brand || method.type, method.last4 && ` ···· ${method.last4}`]],
+      ['Start', date(sub.start)],
+      ['End', sub.end && date(sub.end)],
+      ['Paid so far', money({ amount: sub.paid_total, currency })],
+    ])),
+  ];
+}
+
+function dialectCard({ dialect, path, status, body, warnings }) {
+  return h('article.card.view',
+    h('header', dialectTag(dialect), httpBadge(status),
+      status === 200 && iconButton('translate', `Translate the ${dialectTitle(dialect)} document`, () => translateDocument(body, dialect))),
+    h('code.path', { title: path }, `GET ${path}`), warnings.map(warningNote), codeBlock(body));
+}
+
+export function subscriptionView(api) {
+  const [head, line, views] = [h('div.stack'), h('div.card'), h('div.views')];
+  const content = [head, h('section.section', h('h3', 'Timeline'), line), h('section.section', h('h3', 'In every dialect'), views)];
+  const element = h('div.page');
+
+  async function load({ route, sandbox, script: sandboxScript }) {
+    const sub = await api.one('/subscriptions', route.id);
+    if (!sub) {
+      return () => paint(element, 'missing', () => empty('subscriptions', 'No such subscription', 'It may have been deleted, or the sandbox reset.',
+        h('a.button', { href: linkTo('subscriptions'), 'data-key': 'close' }, 'All subscriptions')));
+    }
+    const [plan, customer, method, { next: script }, charges, { items: documents }] = await Promise.all([
+      api.one('/plans', sub.plan), api.one('/customers', sub.customer), api.one('/payment_methods', sub.payment_method),
+      api.get('/outcomes', { subscription: sub.number }), readTimeline(api, sub), api.get(`/subscriptions/${sub.number}/views`),
+    ]);
+    // The sandbox's script may be spent on another subscription first, unless there is no other.
+    const outcome = script[0] ?? (sandbox.counts.subscriptions === 1 && sandboxScript[0]);
+    return () => {
+      paint(element, 'found', () => content);
+      paint(head, { sub, plan, customer, method, script, query: route.query }, (data) => heading(api, data));
+      const today = sandbox.now.slice(0, 10);
+      if (paint(line, { ...charges, today, status: sub.status, declining: outcome === 'decline' && !sub.retrying }, timeline)) centreOnToday(line);
+      paint(views, documents, () => documents.map(dialectCard));
+    };
+  }
+
+  return { element, load };
+}

@@ -1,0 +1,27 @@
+// The pages of a sandbox, in the order of the navigation.
+//
+// A view is made from a sandbox's API and is {element, load}. load({route, sandbox, summary, script})
+// fetches what the view needs and returns a function that draws it, so that an answer which has
+// been overtaken can be thrown away.
+
+import { connectView } from './connect.js';
+import { paymentsView } from './payments.js';
+import { requestsView } from './requests.js';
+import { subscriptionView } from './subscription.js';
+import { subscriptionsView } from './subscriptions.js';
+import { translateView } from './translate.js';
+import { webhooksView } from './webhooks.js';
+
+const views = {
+  requests: requestsView,
+  subscriptions: subscriptionsView,
+  payments: paymentsView,
+  webhooks: webhooksView,
+  translate: translateView,
+  connect: connectView,
+};
+
+export const viewNames = Object.keys(views);
+
+/** Returns the function that makes a route's view. */
+export const viewFor = ({ view, id }) => (view === 'subscriptions' && id ? subscriptionView : views[view]);
