@@ -55,8 +55,8 @@ document.getElementById('clock').append(reading, moves, decline);
 
 export function drawClock(api, { name, now, real_time: running, next_work_at: next }, script) {
   paint(reading, [now, running, next], () => [icon('clock'), h('div',
-    h('time', { datetime: now }, h('strong', date(now)), ` ${time(now)} UTC`),
-    h('small', running ? 'Running' : 'Stopped', ' · ', next ? `next work ${moment(next).replace(', 00:00:00', '')}` : 'nothing is waiting'))]);
+    h('time', { datetime: now }, h('strong', date(now)), ' ', h('span', `${time(now)} UTC`)),
+    h('small', running ? 'Running' : 'Stopped', h('span', ' · ', next ? `next work ${moment(next).replace(', 00:00:00', '')}` : 'nothing is waiting')))]);
   paint(moves, name, () => [
     Object.entries({ day: '1d', month: '1mo', year: '1y' }).map(([unit, by]) => button(`+1 ${unit}`, action(() => move(api, { by })))),
     button([icon('skip'), 'Next work'], action(() => moveToNextWork(api)), { title: 'Move to the next charge, retry or webhook' }),

@@ -11,7 +11,7 @@ const paths = {
   connect: 'M7.5 2.5v4m5-4v4M5 6.5h10V9a5 5 0 0 1-10 0zM10 14v3.5',
   clock: `${ring}M10 6v4l2.5 2`,
   decline: `${ring}M4.8 4.8l10.4 10.4`,
-  theme: `${ring}M10 2.5v15M10 7l4-3M10 11l6.5-4.5M10 15l7.4-5`,
+  theme: `${ring}M10 5.5a4.5 4.5 0 0 1 0 9zM11.5 6.5v7M13 8v4`,
   help: `${ring}M8 8a2 2 0 1 1 3 1.7c-.7.4-1 .8-1 1.5M10 14v.01`,
   skip: 'M5 5l7 5-7 5zM15 5v10',
   calendar: 'M3.5 5h13v11.5h-13zM3.5 8.5h13M7 3v3m6-3v3',

@@ -11,7 +11,7 @@ const pageSize = 50;
 /**
  * columns are {title, cell(row), kind?}, where kind is a class. The first cell is the row's link.
  * draw takes {rows, blank, footer, context, detail}: blank is shown for no rows, and context is
- * whatever else blank and footer depend on.
+ * whatever else blank and footer depend on. detail, if any, is {data, render}.
  */
 export function listView({ title, columns, idOf, filters = [], tools }) {
   const body = h('div.rows');
@@ -36,7 +36,7 @@ export function listView({ title, columns, idOf, filters = [], tools }) {
     paint(body, [rows, route, context], () => (rows.length ? [table(rows, route), footer()] : blank()));
     element.classList.toggle('open', Boolean(route.id));
     pane.hidden = !detail;
-    paint(pane, [detail?.data, route], () => detail?.render(detail.data));
+    paint(pane, [detail?.data, route], () => detail && detail.render(detail.data));
     if (shownQuery !== JSON.stringify(route.query)) body.scrollTop = 0;
     if (shownID !== route.id) pane.scrollTop = 0;
     [shownQuery, shownID] = [JSON.stringify(route.query), route.id];
@@ -77,7 +77,7 @@ export function pager({ rows, newer, older }, total) {
   const step = (label, enabled, cursor, order) =>
     h('a.button', { href: Boolean(enabled) && withQuery({ cursor, order }), 'data-key': label }, label);
   return h('footer.pager', h('span', total ? `${count(rows.length)} of ${count(total)}` : `${count(rows.length)} shown`),
-    step('Newest', newer), step('Newer', newer, newer, 'asc'), step('Older', older, older), step('Oldest', older, null, 'asc'));
+    Boolean(newer || older) && [step('Newest', newer), step('Newer', newer, newer, 'asc'), step('Older', older, older), step('Oldest', older, null, 'asc')]);
 }
 
 export function noMatch(noun) {

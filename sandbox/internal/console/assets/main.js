@@ -1,6 +1,6 @@
 // The console's one loop: read the address, ask the server, draw.
 
-import { listSandboxes, sandboxApi, token } from './api.js';
+import { ApiError, listSandboxes, sandboxApi, token } from './api.js';
 import { drawClock } from './clock.js';
 import { fill, h, paint } from './dom.js';
 import { words } from './format.js';
@@ -76,6 +76,7 @@ async function load(route) {
 
 function fail(route, error) {
   listed.at = -Infinity;
+  if (!(error instanceof ApiError)) reportError(error);
   if (error.status === 401) {
     const refused = Boolean(token.get());
     token.forget();

@@ -8,8 +8,8 @@ import { dialectTag, facts, httpBadge, note, section, warningNote } from './part
 import { linkTo } from './route.js';
 
 function message(title, { headers, body, truncated }) {
-  return section(title, headerList(headers), body ? codeBlock(body) : h('p.quiet', 'No body.'),
-    truncated && h('p.quiet', 'The journal keeps only the start of a body this large.'));
+  return section(title, body && codeBlock(body),
+    truncated && h('p.quiet', 'The journal keeps only the start of a body this large.'), headerList(headers));
 }
 
 export function requestDetail(entry) {
@@ -35,6 +35,6 @@ export function findingsDetail({ requests, findings, routes }) {
   return [
     h('header', h('h2', findings.length ? `${plural(findings.length, 'thing')} to fix` : 'Nothing to fix'),
       h('span.quiet', `${plural(requests, 'request')} to ${plural(routes.length, 'route')}`)),
-    findings.length ? findings.map(finding) : note('good', null, 'No request was refused or drew a warning. Choose one to see it in full.'),
+    findings.length ? h('div.findings', findings.map(finding)) : note('good', null, 'No request was refused or drew a warning. Choose one to see it in full.'),
   ];
 }

@@ -50,9 +50,11 @@ const waiting = ({ examples }) => empty('requests', 'Waiting for the first reque
   'Point your integration at this server. Each request appears here as it arrives, with whatever the real provider would object to. Try one:',
   curlBlock(examples[0]), h('a', { href: linkTo('connect') }, 'Credentials for every dialect'));
 
-function footer(shown, limit) {
-  const full = shown === limit;
-  return h('footer.pager', h('span', full ? `The latest ${count(shown)}. Filter to find older ones.` : plural(shown, 'request')),
+function footer(entries, limit) {
+  const full = entries.length === limit;
+  const control = entries.filter(({ dialect }) => dialect === 'control').length;
+  const all = [plural(entries.length - control, 'request'), control > 0 && ` and ${plural(control, 'control call')}`];
+  return h('footer.pager', h('span', full ? `The latest ${count(limit)}. Filter to find older ones.` : all),
     full && limit < mostRows && h('a.button', { href: withQuery({ more: true }) }, `Show up to ${count(mostRows)}`));
 }
 
@@ -84,7 +86,7 @@ export function requestsView(api) {
         rows: entries.map(({ request, reply, ...row }) => ({ ...row, reply: { status: reply.status } })).reverse(),
         context: sandbox.examples,
         blank: () => (path || dialect || warnings ? noMatch('requests') : waiting(sandbox)),
-        footer: () => footer(entries.length, query.limit),
+        footer: () => footer(entries, query.limit),
         detail: route.id ? { data: chosen, render: requestDetail } : summary.requests > 0 && { data: summary, render: findingsDetail },
       });
     };

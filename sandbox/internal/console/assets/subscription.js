@@ -35,7 +35,7 @@ function dialectCard({ dialect, path, status, body, warnings }) {
   return h('article.card.view',
     h('header', dialectTag(dialect), httpBadge(status),
       status === 200 && iconButton('translate', `Translate the ${dialectTitle(dialect)} document`, () => translateDocument(body, dialect))),
-    h('code.path', { title: path }, `GET ${path}`), warnings.map(warningNote), codeBlock(body));
+    h('code.path', { title: path }, `GET ${path}`), warnings.map(warningNote), body && codeBlock(body));
 }
 
 export function subscriptionView(api) {

@@ -35,7 +35,7 @@ function webhookDetail(api, webhook) {
     facts([['Dialect', dialectTag(webhook.dialect)], ['Raised', moment(webhook.created_at)], ['Next attempt', next && moment(next)], ['Receiver', url && h('code', url)]]),
     !url && note('plain', 'Not posted', 'There was no URL for it when the event happened. For the Agreement API, set one under ', h('a', { href: linkTo('connect') }, 'Connect'), '.'),
     attempts?.length > 0 && section('Attempts', h('ol.history', attempts.map(attempt))),
-    section('Message', headerList(webhook.headers), codeBlock(webhook.body)),
+    section('Message', codeBlock(webhook.body), headerList(webhook.headers)),
   ];
 }
 
