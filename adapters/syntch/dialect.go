@@ -1,28 +1,105 @@
-// Package syntch is one provider's dialect. It serves no routes yet.
+// Package syntch is the Syntch gateway's dialect: recurring contracts, with the customers, tokens
+// and transactions around them. What the ServiceStack framework does for the gateway is in internal/.
 package syntch
 
 import (
+	"fmt"
+
 	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/adapters/syntch/internal/codec"
+	"github.com/billbox/billbox/adapters/syntch/internal/servicestack"
 	"github.com/billbox/billbox/canonical"
-	"github.com/billbox/billbox/canonical/billing"
 )
 
-type dialect struct{}
+const (
+	name = "syntch"
+	// currency is what the gateway's amounts mean; no field names one.
+	currency canonical.Currency = "USD"
+	// merchantKey is that of each sandbox's one merchant.
+	merchantKey canonical.Number = 1
+	// maxKeys is how many keys one path may list.
+	maxKeys = 10
+)
+
+type (
+	request = servicestack.Request
+	nothing = servicestack.Nothing
+)
+
+type dialect struct {
+	service *servicestack.Service
+}
 
 // New returns the dialect.
-func New() adapters.Dialect { return &dialect{} }
+func New() adapters.Dialect { return &dialect{service: servicestack.New(operations())} }
 
-func (*dialect) Name() string { return "syntch" }
+func (*dialect) Name() string { return name }
+
 func (*dialect) Info() adapters.Info {
-	return adapters.Info{Title: "syntch", Credentials: func(_, _ string) []adapters.Header { return nil }, SubscriptionPath: func(*canonical.Subscription) string { return "" }}
+	return adapters.Info{
+		Title: "Syntch",
+		Description: "Recurring contracts, customers, tokens and transactions of the Syntch gateway. " +
+			"Every operation also speaks XML, JSV and CSV, and answers on ServiceStack's pre-defined routes.",
+		Hosts: []string{"syntch-sandbox.simpay.net"},
+		Credentials: func(_, key string) []adapters.Header {
+			return []adapters.Header{{Name: "Authorization", Value: "Bearer " + key}}
+		},
+		SubscriptionPath: func(sub *canonical.Subscription) string {
+			return fmt.Sprintf("/api/merchants/%d/customers/%d/contracts/%d", merchantKey, sub.Customer, sub.Number)
+		},
+		ExamplePath: "/api/merchants/1/contracts",
+		ErrorSchema: "syntch/ErrorResponse",
+	}
 }
-func (*dialect) Routes() []adapters.Route                              { return nil }
-func (*dialect) Hides(canonical.Bundle) string                         { return "it serves no routes yet" }
-func (*dialect) Observe(*billing.Tx, billing.Change) error             { return nil }
-func (*dialect) Resolve(*adapters.Call) (method, path string, ok bool) { return "", "", false }
-func (*dialect) Authenticate(*adapters.Call) error {
-	return adapters.Problemf(adapters.Unauthorized, "no credentials")
+
+func (d *dialect) Routes() []adapters.Route { return d.service.Routes() }
+
+func (d *dialect) Resolve(c *adapters.Call) (method, path string, ok bool) {
+	switch area, based := servicestack.Area(c.Request.URL.Path); area {
+	case "v1": // HiPay's
+	case "merchants", "customers", "authenticate", "json", "xml", "jsv", "csv":
+		ok = true
+	default:
+		ok = based
+	}
+	if !ok {
+		return "", "", false
+	}
+	if method, path = d.service.Resolve(c); path == "/api/auth" || path == "/api/auth/credentials" {
+		path = "/api/authenticate" // the framework's own names for it
+	}
+	return method, path, true
 }
-func (*dialect) Refuse(_ *adapters.Call, p *adapters.Problem) adapters.Reply {
-	return adapters.Reply{Status: p.HTTPStatus()}
+
+func (d *dialect) Refuse(c *adapters.Call, p *adapters.Problem) adapters.Reply {
+	return d.service.Refuse(c, p)
+}
+
+// gateway returns the XML identity of one of the gateway's types.
+func gateway(area, typeName string) codec.Contract {
+	return codec.Contract{Name: typeName, Namespace: "http://schemas.datacontract.org/2004/07/Gateway.RestApi." + area}
+}
+
+// checkMerchant refuses a path that names another merchant than the one who is logged in.
+func checkMerchant(r *request) error {
+	key, err := r.Number("merchantKey")
+	if err != nil {
+		return err
+	}
+	return ownMerchant(key)
+}
+
+func ownMerchant(key canonical.Number) error {
+	if key != merchantKey {
+		return adapters.Problemf(adapters.Forbidden, "you may not act for merchant %d; a sandbox's merchant key is %d", key, merchantKey)
+	}
+	return nil
+}
+
+// customerKey returns the key in a path that starts /merchants/{merchantKey}/customers/{customerKey}.
+func customerKey(r *request) (canonical.Number, error) {
+	if err := checkMerchant(r); err != nil {
+		return 0, err
+	}
+	return r.Number("customerKey")
 }

@@ -1,0 +1,61 @@
+package codec
+
+import (
+	"bytes"
+	"reflect"
+	"strconv"
+
+	"github.com/beevik/etree"
+)
+
+const (
+	declaration       = `<?xml version="1.0" encoding="utf-8"?>`
+	instanceNamespace = "http://www.w3.org/2001/XMLSchema-instance"
+)
+
+// XML writes a Type, or a slice of them, as .NET's DataContractSerializer does.
+func (c *Codec) XML(document any) []byte {
+	value := reflect.Indirect(reflect.ValueOf(document))
+	l := c.Layout(value.Type())
+	root := etree.NewElement(l.Name)
+	root.CreateAttr("xmlns:i", instanceNamespace)
+	root.CreateAttr("xmlns", l.Namespace)
+	if value.Kind() == reflect.Slice {
+		root.Tag = "ArrayOf" + l.Name
+		l.writeItems(root, value, "", 2)
+	} else {
+		l.writeMembers(root, value, "", 2)
+	}
+	out := bytes.NewBuffer(append(make([]byte, 0, 2048), declaration...))
+	root.WriteTo(out, &etree.WriteSettings{CanonicalText: true})
+	// .NET closes an empty element after a space. Text cannot hold "/>", as ">" is escaped there.
+	return bytes.ReplaceAll(out.Bytes(), []byte("/>"), []byte(" />"))
+}
+
+func (l *Layout) writeItems(parent *etree.Element, items reflect.Value, prefix string, depth int) {
+	for i := range items.Len() {
+		l.writeMembers(parent.CreateElement(prefix+l.Name), items.Index(i), prefix, depth+1)
+	}
+}
+
+func (l *Layout) writeMembers(parent *etree.Element, owner reflect.Value, prefix string, depth int) {
+	for _, m := range l.sorted {
+		element, inner := parent.CreateElement(prefix+m.name), prefix
+		// The prefix is named for its depth, and is declared even if nothing uses it.
+		if m.layout != nil && m.layout.Namespace != l.Namespace {
+			inner = "d" + strconv.Itoa(depth) + "p1"
+			element.CreateAttr("xmlns:"+inner, m.layout.Namespace)
+			inner += ":"
+		}
+		switch value, ok := m.of(owner); {
+		case !ok:
+			element.CreateAttr("i:nil", "true")
+		case m.kind == list:
+			m.layout.writeItems(element, value, inner, depth+1)
+		case m.kind == object:
+			m.layout.writeMembers(element, value, inner, depth+1)
+		default:
+			element.CreateText(scalar(value))
+		}
+	}
+}

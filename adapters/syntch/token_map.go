@@ -1,0 +1,139 @@
+package syntch
+
+import (
+	"cmp"
+	"crypto/sha256"
+	"encoding/binary"
+	"fmt"
+	"regexp"
+	"strconv"
+	"strings"
+
+	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/canonical"
+)
+
+var (
+	expiryText    = regexp.MustCompile(`^(0[1-9]|1[0-2])([/-]?)(20)?(\d\d)$`)
+	routingNumber = regexp.MustCompile(`^\d{9}$`)
+)
+
+// methodExt is what only this dialect knows of a card or a check.
+type methodExt struct {
+	Street      string `json:"street,omitzero"`
+	PostalCode  string `json:"postal_code,omitzero"`
+	Routing     string `json:"routing,omitzero"` // names a bank, not an account
+	AccountType string `json:"account_type,omitzero"`
+	CheckType   string `json:"check_type,omitzero"`
+}
+
+const (
+	defaultAccountType = "Checking"
+	defaultCheckType   = "Personal"
+)
+
+func masked(m *canonical.PaymentMethod) string { return "XXXXXXXXXXXX" + m.Last4 }
+
+func expiry(m *canonical.PaymentMethod) string {
+	if m.ExpiryMonth == 0 {
+		return ""
+	}
+	return fmt.Sprintf("%02d%02d", m.ExpiryMonth, m.ExpiryYear%100)
+}
+
+func showCard(m *canonical.PaymentMethod) (cardDetail, error) {
+	ext, err := extOf[methodExt](&m.Meta)
+	return cardDetail{
+		MerchantKey: merchantKey, CustomerKey: m.Customer, Token: m.Token, CardNumber: masked(m), ExpirationDate: expiry(m),
+		CardType: m.Brand, NameOnCard: m.Holder, StreetAddress: ext.Street, PostalCode: ext.PostalCode,
+	}, err
+}
+
+func showCheck(m *canonical.PaymentMethod) (checkDetail, error) {
+	ext, err := extOf[methodExt](&m.Meta)
+	return checkDetail{
+		MerchantKey: merchantKey, CustomerKey: m.Customer, Token: m.Token, AccountNumber: masked(m), RoutingNumber: ext.Routing,
+		NameOnCheck: m.Holder, AccountType: cmp.Or(ext.AccountType, defaultAccountType), CheckType: cmp.Or(ext.CheckType, defaultCheckType),
+	}, err
+}
+
+// editCard changes m, which has no token if it is new, as a request asks.
+func editCard(m *canonical.PaymentMethod, in *cardRequest, mode editMode, f *adapters.Findings) (tokenFormat, error) {
+	ext, err := extOf[methodExt](&m.Meta)
+	if err != nil {
+		return "", err
+	}
+	v, before := review{Findings: f}, ext
+	take(&m.Customer, in.CustomerKey)
+	v.number("CardNumber", m, in.CardNumber)
+	if changes(m, in.ExpirationDate, expiry(m)) {
+		v.expiry(m, strings.TrimSpace(*in.ExpirationDate))
+	}
+	storeTexts([]textPair{{&in.NameOnCard, &m.Holder}, {&in.StreetAddress, &ext.Street}, {&in.PostalCode, &ext.PostalCode}}, mode)
+	return in.TokenFormat, cmp.Or(v.err(), keepExt(&m.Meta, before, ext))
+}
+
+// editCheck is editCard for a bank account.
+func editCheck(m *canonical.PaymentMethod, in *checkRequest, mode editMode, f *adapters.Findings) (tokenFormat, error) {
+	ext, err := extOf[methodExt](&m.Meta)
+	if err != nil {
+		return "", err
+	}
+	ext.AccountType, ext.CheckType = cmp.Or(ext.AccountType, defaultAccountType), cmp.Or(ext.CheckType, defaultCheckType)
+	v, before := review{Findings: f}, ext
+	take(&m.Customer, in.CustomerKey)
+	v.number("AccountNumber", m, in.AccountNumber)
+	if changes(m, in.RoutingNumber, ext.Routing) {
+		if ext.Routing = *in.RoutingNumber; !routingNumber.MatchString(ext.Routing) {
+			v.refuse("RoutingNumber", "pattern", "must be 9 digits, sent as text so that a leading zero stays")
+		}
+	}
+	if changes(m, in.NameOnCheck, m.Holder) {
+		m.Holder = *in.NameOnCheck
+		v.require("NameOnCheck", m.Holder)
+	}
+	if mode == replacing {
+		ext.AccountType, ext.CheckType = defaultAccountType, defaultCheckType
+	}
+	take(&ext.AccountType, in.AccountType)
+	take(&ext.CheckType, in.CheckType)
+	return in.TokenFormat, cmp.Or(v.err(), keepExt(&m.Meta, before, ext))
+}
+
+// changes reports whether a value was sent that is not merely the one that m shows.
+func changes(m *canonical.PaymentMethod, sent *string, shown string) bool {
+	return sent != nil && (m.Token == "" || *sent != shown)
+}
+
+func (v *review) number(field string, m *canonical.PaymentMethod, sent *string) {
+	if changes(m, sent, masked(m)) {
+		v.note(m.SetNumber(field, *sent))
+	}
+}
+
+func (v *review) expiry(m *canonical.PaymentMethod, sent string) {
+	const field = "ExpirationDate"
+	parts := expiryText.FindStringSubmatch(sent)
+	if parts == nil {
+		v.refuse(field, "pattern", "must be a month and a year as MMYY text, such as \"0130\"")
+		return
+	}
+	m.ExpiryMonth, _ = strconv.Atoi(parts[1])
+	m.ExpiryYear, _ = strconv.Atoi("20" + parts[4])
+	if sent != expiry(m) {
+		v.note(v.Tolerate(adapters.WarnDateSpelling, field, "the provider may refuse the %s %q; write it as MMYY: %s", field, sent, expiry(m)))
+	}
+}
+
+// newToken returns the same token for the same sandbox and serial number.
+func newToken(format tokenFormat, m *canonical.PaymentMethod, sandbox string, serial int) string {
+	sum := sha256.Sum256(fmt.Appendf(nil, "token\x00%s\x00%d", sandbox, serial))
+	switch format {
+	case integerToken:
+		return strconv.Itoa(100_000 + serial)
+	case cardToken: // no card network's numbers start with 99
+		return fmt.Sprintf("99%010d%s", binary.BigEndian.Uint64(sum[:])%1e10, m.Last4)
+	default:
+		return fmt.Sprintf("%x", sum[:18])
+	}
+}

@@ -1,0 +1,174 @@
+package syntch
+
+import (
+	"cmp"
+
+	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/adapters/syntch/internal/codec"
+	"github.com/billbox/billbox/canonical"
+	"github.com/billbox/billbox/canonical/billing"
+	"github.com/billbox/billbox/canonical/store"
+)
+
+const warnTokenInUse adapters.WarningCode = "token_in_use"
+
+// tokenKind is cards or checks, whose operations differ only in their fields.
+type tokenKind[In codec.Type, Out any] struct {
+	noun, typeName string
+	method         canonical.MethodType
+	edit           func(*canonical.PaymentMethod, *In, editMode, *adapters.Findings) (tokenFormat, error)
+	show           func(*canonical.PaymentMethod) (Out, error)
+}
+
+func cardTokens() tokenKind[cardRequest, cardDetail] {
+	return tokenKind[cardRequest, cardDetail]{noun: "card", typeName: "CardToken", method: canonical.Card, edit: editCard, show: showCard}
+}
+
+func checkTokens() tokenKind[checkRequest, checkDetail] {
+	return tokenKind[checkRequest, checkDetail]{noun: "check", typeName: "CheckToken", method: canonical.Bank, edit: editCheck, show: showCheck}
+}
+
+func (k tokenKind[In, Out]) create(r *request, in *In) (out Out, err error) {
+	m := &canonical.PaymentMethod{Type: k.method}
+	format, err := k.edit(m, in, replacing, &r.Findings)
+	if err = cmp.Or(checkMerchant(r), err); err != nil {
+		return out, err
+	}
+	err = r.Update(func(tx *billing.Tx) error {
+		// Events only grow in number, so a deleted token is never issued again.
+		m.Token = newToken(format, m, tx.Sandbox().Name, tx.Events().Count(""))
+		return saveToken(tx, m)
+	})
+	if err != nil {
+		return out, err
+	}
+	return k.show(m)
+}
+
+func saveToken(tx *billing.Tx, m *canonical.PaymentMethod) error {
+	return adapters.FieldNames{"customer": "CustomerKey", "token": "Token"}.Rename(tx.SavePaymentMethod(m))
+}
+
+func (k tokenKind[In, Out]) read(r *request, _ *nothing) (out Out, err error) {
+	err = k.each(r, 1, r.View, func(_ *billing.Tx, m *canonical.PaymentMethod) (err error) {
+		out, err = k.show(m)
+		return err
+	})
+	return out, err
+}
+
+func (k tokenKind[In, Out]) replace(r *request, in *In) (Out, error) {
+	return k.change(r, in, replacing)
+}
+func (k tokenKind[In, Out]) patch(r *request, in *In) (Out, error) { return k.change(r, in, patching) }
+
+func (k tokenKind[In, Out]) change(r *request, in *In, mode editMode) (out Out, err error) {
+	err = k.each(r, 1, r.Update, func(tx *billing.Tx, m *canonical.PaymentMethod) error {
+		if _, err := k.edit(m, in, mode, &r.Findings); err != nil {
+			return err
+		}
+		out, err = k.show(m)
+		return cmp.Or(err, saveToken(tx, m))
+	})
+	return out, err
+}
+
+func (k tokenKind[In, Out]) remove(r *request, _ *nothing) (nothing, error) {
+	return nothing{}, k.each(r, maxKeys, r.Update, func(tx *billing.Tx, m *canonical.PaymentMethod) error {
+		for sub, err := range tx.Subscriptions().All(store.Query{Index: store.OfPaymentMethod(m.Number)}) {
+			if err != nil {
+				return err
+			}
+			if sub.NextDue != 0 {
+				r.Warn(warnTokenInUse, "Token", "contract %d is billed to a deleted token, so its bills will be declined; give it another Token", sub.Number)
+			}
+		}
+		return tx.DeletePaymentMethod(m)
+	})
+}
+
+// each calls fn, in one transaction, for each token that the path names.
+func (k tokenKind[In, Out]) each(r *request, most int, transaction func(func(*billing.Tx) error) error, fn func(*billing.Tx, *canonical.PaymentMethod) error) error {
+	tokens, err := r.Texts("token", most)
+	if err = cmp.Or(checkMerchant(r), err); err != nil {
+		return err
+	}
+	return transaction(func(tx *billing.Tx) error {
+		for _, token := range tokens {
+			m, err := tx.PaymentMethods().First(store.WithToken(token))
+			if err != nil {
+				return err
+			}
+			if m == nil || m.Type != k.method {
+				return canonical.NotFound("there is no such %s token", k.noun)
+			}
+			if err := fn(tx, m); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+func (k tokenKind[In, Out]) list(r *request, in *tokenQuery) ([]Out, error) {
+	v := review{Findings: &r.Findings}
+	first, last := v.date("BeginningDate", in.BeginningDate, 0), v.date("EndingDate", in.EndingDate, 0)
+	if err := cmp.Or(checkMerchant(r), v.err()); err != nil {
+		return nil, err
+	}
+	list := listing[canonical.PaymentMethod]{size: in.PageSize, number: in.PageNumber, direction: in.SortDirection}
+	list.keep = func(m *canonical.PaymentMethod) bool { return m.Type == k.method && within(m.CreatedAt, first, last) }
+	if in.CustomerKey != 0 {
+		list.index = store.OfCustomer(in.CustomerKey)
+	}
+	if in.SortField == "CustomerKey" {
+		list.compare = func(a, b *canonical.PaymentMethod) int { return cmp.Compare(a.Customer, b.Customer) }
+	}
+	var page []*canonical.PaymentMethod
+	err := r.View(func(tx *billing.Tx) (err error) {
+		page, err = list.page(tx.PaymentMethods())
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	return showAll(page, k.show)
+}
+
+func listAllTokens(r *request, _ *nothing) (all allTokens, err error) {
+	customer, err := customerKey(r)
+	if err != nil {
+		return all, err
+	}
+	byType := map[canonical.MethodType][]*canonical.PaymentMethod{}
+	err = r.View(func(tx *billing.Tx) error {
+		methods, err := tx.PaymentMethods().Page(store.Query{Index: store.OfCustomer(customer)}, 0, -1)
+		for _, m := range methods {
+			byType[m.Type] = append(byType[m.Type], m)
+		}
+		return cmp.Or(err, checkCustomer(tx, customer))
+	})
+	if err == nil {
+		all.CardTokens, err = showAll(byType[canonical.Card], showCard)
+	}
+	if err == nil {
+		all.CheckTokens, err = showAll(byType[canonical.Bank], showCheck)
+	}
+	return all, err
+}
+
+// usableToken returns the payment method behind a request's Token, unless it is another customer's.
+// Errors do not repeat the token: a card number sent in its place must not be echoed.
+func usableToken(tx *billing.Tx, token string, customer canonical.Number) (*canonical.PaymentMethod, error) {
+	m, err := tx.PaymentMethods().First(store.WithToken(token))
+	switch {
+	case err != nil:
+		return nil, err
+	case m == nil:
+		return nil, canonical.Invalid("Token", "is not a stored token; POST /api/merchants/%d/tokens/cards makes one", merchantKey)
+	case m.Customer != 0 && customer != 0 && m.Customer != customer:
+		return nil, canonical.Invalid("Token", "belongs to customer %d, not to customer %d", m.Customer, customer)
+	default:
+		return m, nil
+	}
+}
