@@ -93,7 +93,10 @@ func (s *Schema) Validate(document any) ([]Violation, error) {
 	}
 	var found []Violation
 	for _, e := range result.Errors() {
-		found = append(found, violation(e))
+		// The failures of an anyOf's nearest option come with it, and say more.
+		if e.Type() != "number_any_of" || len(result.Errors()) == 1 {
+			found = append(found, violation(e))
+		}
 	}
 	// The validator walks maps, so its own order varies from run to run.
 	slices.SortStableFunc(found, func(a, b Violation) int {

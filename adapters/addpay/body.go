@@ -2,15 +2,10 @@ package addpay
 
 import (
 	"bytes"
-	"regexp"
 
 	"github.com/billbox/billbox/adapters"
 	"github.com/billbox/billbox/adapters/internal/wire"
 )
-
-const noBreakSpace = "\u00a0"
-
-var stringOrNoBreakSpace = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|` + noBreakSpace)
 
 // readBody parses JSON or a form. No body and [] are both an empty object, as PHP writes one.
 func readBody(c *adapters.Call) (wire.Tree, error) {
@@ -29,9 +24,6 @@ func readBody(c *adapters.Call) (wire.Tree, error) {
 	case start[0] != '{' && start[0] != '[' && (media == wire.URLEncoded || media == ""):
 		return wire.Form(c.Body, contentType, &c.Findings)
 	}
-	if text, err = plainSpaces(text, &c.Findings); err != nil {
-		return nil, err
-	}
 	tree, err := wire.JSON(text, &c.Findings)
 	if items, ok := tree.([]wire.Tree); ok && len(items) == 0 {
 		tree = wire.Object{}
@@ -40,24 +32,6 @@ func readBody(c *adapters.Call) (wire.Tree, error) {
 		err = c.Tolerate(adapters.WarnContentType, "", "the body is JSON but its Content-Type is %.60q, so AddPay may find no fields in it; send %s", media, jsonType)
 	}
 	return tree, err
-}
-
-// plainSpaces mends JSON that is indented with no-break spaces, as the document's examples are.
-// Those inside strings stay.
-func plainSpaces(text []byte, f *adapters.Findings) ([]byte, error) {
-	if !bytes.Contains(text, []byte(noBreakSpace)) {
-		return text, nil
-	}
-	mended := stringOrNoBreakSpace.ReplaceAllFunc(text, func(match []byte) []byte {
-		if string(match) == noBreakSpace {
-			return []byte(" ")
-		}
-		return match
-	})
-	if len(mended) == len(text) {
-		return text, nil
-	}
-	return mended, f.Tolerate(adapters.WarnEncoding, "", "the JSON has no-break spaces (U+00A0) between its values, which AddPay would refuse; use plain spaces")
 }
 
 // bind checks a tree against one of the dialect's schemas. Forms have no types, and the document

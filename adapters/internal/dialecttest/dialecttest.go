@@ -47,7 +47,8 @@ func (c *Client) In(dialect string) *Client {
 	return nil
 }
 
-// For returns the same client reporting to another test, such as a subtest or one fuzz input.
+// For returns the same client with Do reporting to another test, such as a subtest or one fuzz
+// input. The sandbox's own methods still report to the first.
 func (c *Client) For(t testing.TB) *Client {
 	other := *c
 	other.t = t

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"regexp"
 	"unicode/utf8"
 
 	"github.com/billbox/billbox/adapters"
@@ -21,6 +22,10 @@ type Object = map[string]Tree
 
 // JSON parses UTF-8 text, keeping numbers exact. Its errors give the line and column.
 func JSON(text []byte, f *adapters.Findings) (Tree, error) {
+	text, err := plainSpaces(text, f)
+	if err != nil {
+		return nil, err
+	}
 	members, err := measure(text)
 	if err != nil {
 		return nil, err
@@ -45,6 +50,28 @@ func JSON(text []byte, f *adapters.Findings) (Tree, error) {
 		err = f.Tolerate(adapters.WarnDuplicate, name, "%.60q appears twice in one object, and only the last value counts; send it once", name)
 	}
 	return tree, err
+}
+
+const noBreakSpace = "\u00a0"
+
+var stringOrNoBreakSpace = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|` + noBreakSpace)
+
+// plainSpaces mends JSON that is indented with no-break spaces, as examples copied from a web page are.
+// Those inside strings stay.
+func plainSpaces(text []byte, f *adapters.Findings) ([]byte, error) {
+	if !bytes.Contains(text, []byte(noBreakSpace)) {
+		return text, nil
+	}
+	mended := stringOrNoBreakSpace.ReplaceAllFunc(text, func(match []byte) []byte {
+		if string(match) == noBreakSpace {
+			return []byte(" ")
+		}
+		return match
+	})
+	if len(mended) == len(text) {
+		return text, nil
+	}
+	return mended, f.Tolerate(adapters.WarnEncoding, "", "the JSON has no-break spaces (U+00A0) between its values, which the provider would refuse; use plain spaces")
 }
 
 func malformedJSON(text []byte, offset int, cause string) error {
