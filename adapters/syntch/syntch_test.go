@@ -16,7 +16,7 @@ const (
 	cards     = "/api/merchants/1/tokens/cards"
 )
 
-func demo(t testing.TB) *dialecttest.Client {
+func demo(t *testing.T) *dialecttest.Client {
 	t.Helper()
 	return dialecttest.New(t, "syntch", sandboxtest.At("2025-01-15T10:00:00Z"), sandboxtest.Demo())
 }
@@ -130,15 +130,15 @@ func FuzzBodiesAreAnsweredInShape(f *testing.F) {
 		`{BeginDate:2025-01-01,PageSize:1000,PageNumber:2147483647,CustomFields:[{CustomKey:}]}`,
 		"BillAmount,CustomFields\n1,[[\n", "CustomFields[0][CustomKey]=1&DefaultContact={", "",
 	} {
-		for route := range routes {
-			for format := range formats {
-				f.Add(uint8(route), uint8(format), body)
+		f.Add(body)
+	}
+	f.Fuzz(func(t *testing.T, body string) {
+		c := demo(t)
+		for _, route := range routes {
+			method, path, _ := strings.Cut(route, " ")
+			for _, format := range formats {
+				c.Do(method, path, body, "Content-Type", format, "Accept", "application/json")
 			}
 		}
-	}
-	c := demo(f)
-	f.Fuzz(func(t *testing.T, route, format uint8, body string) {
-		method, path, _ := strings.Cut(routes[int(route)%len(routes)], " ")
-		c.For(t).Do(method, path, body, "Content-Type", formats[int(format)%len(formats)], "Accept", "application/json")
 	})
 }
