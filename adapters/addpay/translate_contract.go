@@ -1,0 +1,227 @@
+package addpay
+
+import (
+	"bytes"
+	"cmp"
+	"fmt"
+	"net/http"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/adapters/internal/wire"
+	"github.com/billbox/billbox/canonical"
+)
+
+// maxQueue is the most transactions that one translation queues: over two years of daily ones.
+const maxQueue = 1000
+
+func (d *dialect) importContract(t *adapters.Translation, doc adapters.Document) (canonical.Bundle, error) {
+	var request contractRequest
+	b := newContract(t.Today + 1) // a linked transaction gets the first action day after today
+	if err := d.bind(doc, "ContractRequest", &request, &t.Findings); err != nil {
+		return b, err
+	}
+	if err := request.apply(b, &t.Findings); err != nil {
+		return b, err
+	}
+	rows, isList := wire.Member(doc, "transactions").([]wire.Tree)
+	if sent := wire.Member(doc, "transactions"); !isList && sent != nil && sent != false {
+		return b, canonical.Invalid("transactions", "must be a list")
+	}
+	for i, row := range rows {
+		fields, _ := row.(wire.Object)
+		one, err := d.importTransaction(t, fields)
+		if err != nil {
+			problem := adapters.ProblemOf(err)
+			field := fmt.Sprintf("transactions.%d", i)
+			if len(problem.Fields) > 0 {
+				return b, adapters.Refusal(adapters.Invalid, adapters.FieldError{Field: field + "." + problem.Fields[0].Field, Message: field + ": " + problem.Message})
+			}
+			return b, canonical.Invalid(field, "cannot be read: %s", problem.Message)
+		}
+		link(&b, one.Payments[0], t.Today)
+	}
+	followQueue(b)
+	return b, readContractState(t, doc, &b)
+}
+
+// link adds a payment to a queue. One with no date gets that which linking gives it.
+func link(b *canonical.Bundle, p *canonical.Payment, today canonical.Date) {
+	if p.Due == 0 {
+		p.Due = linkedDate(*b, today)
+	}
+	b.Payments = append(b.Payments, p)
+}
+
+// linkedDate returns the first action day after both today and the end of the queue.
+func linkedDate(b canonical.Bundle, today canonical.Date) canonical.Date {
+	if len(b.Payments) > 0 {
+		today = max(today, b.Payments[len(b.Payments)-1].Due)
+	}
+	return b.Plan.Schedule.Next(today, today+1)
+}
+
+// followQueue gives a contract the state, start and price of its coming payments.
+func followQueue(b canonical.Bundle) {
+	sub, coming := b.Subscription, b.Charges(0, len(b.Payments))
+	if sub.Unpriced = true; len(b.Payments) == 0 {
+		return
+	}
+	money := b.Payments[len(b.Payments)-1].Money
+	if len(coming) > 0 {
+		money, sub.Status, sub.Start, sub.End = coming[0].Money, canonical.SubscriptionActive, coming[0].Due, coming[len(coming)-1].Due
+		sub.Unpriced = slices.ContainsFunc(coming, func(c canonical.Charge) bool { return !c.Same(money) })
+	}
+	b.Plan.Price = canonical.FlatPrice(money.Currency, money.Amount, canonical.Amount{}, money.Amount)
+}
+
+// readContractState takes in what only a reply says.
+func readContractState(t *adapters.Translation, doc adapters.Document, b *canonical.Bundle) error {
+	sub := b.Subscription
+	current, currentErr := wire.MemberDate(doc, "current_transaction_at", &t.Findings)
+	frozen, frozenErr := wire.MemberDate(doc, "freeze_at", &t.Findings)
+	switch {
+	case sub.Status == canonical.SubscriptionActive:
+	case strings.EqualFold(wire.MemberText(doc, "status"), statusComplete):
+		sub.Status, sub.Unpriced = canonical.SubscriptionCompleted, len(b.Payments) == 0
+	default: // it goes on, but the document shows nothing of what it will charge
+		if len(b.Payments) > 0 {
+			t.Lose(adapters.Dropped, "transactions", "none of them is still to be charged")
+		}
+		sub.Start, b.Payments = cmp.Or(current, sub.Start), nil
+	}
+	if frozen > t.Today {
+		t.Lose(adapters.Dropped, "freeze_at", "no format holds a subscription from a later date; stop the target on %s yourself", frozen)
+	} else if frozen != 0 {
+		sub.Status = canonical.SubscriptionPaused
+	}
+	return cmp.Or(currentErr, frozenErr)
+}
+
+// exportContract creates a contract, and then each coming transaction with its link.
+func exportContract(t *adapters.Translation, b canonical.Bundle) (steps []adapters.Step, err error) {
+	queue, err := queueFor(t, b)
+	if err != nil {
+		return nil, err
+	}
+	request, err := contractBody(b, queue)
+	if err != nil {
+		return nil, err
+	}
+	add := func(step adapters.Step, failure error) { steps, err = append(steps, step), cmp.Or(err, failure) }
+	add(create("/v2/contracts", "contract", request))
+	steps[0].Main = true
+	customer := t.Set[setCustomer]
+	if customer == "" && b.Customer != nil && t.Sequence {
+		add(create("/v2/customers", "customer", customerBody(t, b.Customer)))
+		customer = adapters.Captured("customer")
+	}
+	linked := newContract(t.Today)
+	err = cmp.Or(err, request.applySchedule(linked))
+	transaction := "/transactions/" + adapters.Captured("transaction")
+	for i, p := range queue {
+		body, failure := transactionBody(t, p)
+		body.Customer, err = unlessZero(customerRequest{ID: customer}), cmp.Or(err, failure)
+		add(create("/v2/transactions", "transaction", body))
+		add(adapters.Step{Method: http.MethodPut, Path: "/v2/contracts/" + adapters.Captured("contract") + transaction, Status: http.StatusOK}, nil)
+		// The first is always dated, so that the rest do not depend on the day that they are sent.
+		if i == 0 || linkedDate(linked, t.Today) != p.Due {
+			add(wire.JSONStep(adapters.Step{Method: http.MethodPut, Path: "/v2" + transaction, Status: http.StatusOK}, transactionRequest{InitiatesAt: some(midnight(p.Due))}))
+		}
+		linked.Payments = queue[i : i+1]
+	}
+	if len(queue) > 0 {
+		t.Note("AddPay needs the payer's card or mandate: link a customer (--set %s=) and have them complete the first transaction's direct link.", setCustomer)
+	}
+	return steps, err
+}
+
+// queueFor returns the payments to link: all that are to come, or as many as are compared.
+func queueFor(t *adapters.Translation, b canonical.Bundle) ([]*canonical.Payment, error) {
+	sub := b.Subscription
+	switch {
+	case !adapters.Bills(sub) || sub.Unpriced:
+		return nil, nil
+	case sub.Queued:
+		return slices.SortedStableFunc(slices.Values(b.Payments), func(x, y *canonical.Payment) int { return cmp.Compare(x.Due, y.Due) }), nil
+	}
+	count := maxQueue
+	if text := t.Set[setCount]; text != "" {
+		if count, _ = strconv.Atoi(text); count < 1 || count > maxQueue {
+			return nil, canonical.Invalid(setCount, "in --set must be from 1 to %d; got %.40q", maxQueue, text)
+		}
+	} else if sub.End == 0 && sub.Cap.IsZero() {
+		count = len(adapters.Horizon(b, t.Today))
+	}
+	charges := b.Charges(t.Today, count+1)
+	if len(charges) > count {
+		charges = charges[:count]
+		t.Note("AddPay bills only the transactions linked to a contract, and %d are queued (--set %s=); link more before they run out.", count, setCount)
+	}
+	queue := make([]*canonical.Payment, len(charges))
+	for i, c := range charges {
+		queue[i] = &canonical.Payment{Due: c.Due, Money: c.Money, Reference: sub.Reference, Description: adapters.Label(b)}
+	}
+	return queue, nil
+}
+
+func contractBody(b canonical.Bundle, queue []*canonical.Payment) (request contractRequest, err error) {
+	var part contractPart
+	sub, schedule := b.Subscription, b.Plan.Schedule
+	if err := sub.Ext.Get(name, &part); err != nil {
+		return request, err
+	}
+	if sub.Origin != name && len(queue) > 0 {
+		part.DisplayCommence, part.DisplayRecurring = midnight(queue[0].Due), queue[0].Amount.String()
+	}
+	err = wire.Recast(part, &request)
+	request.Description = unlessZero(wire.Clip(strings.TrimSpace(adapters.Label(b)), maxDescription))
+	if reference := asReference(sub.Reference, &sub.Meta); reference != "" {
+		request.Reference = &reference
+	}
+	switch first := cmp.Or(b.Terms().First(), sub.Start); schedule.Unit {
+	case canonical.Month:
+		request.Interval, request.ActionDay = intervalMonth, schedule.Day
+	case canonical.Week:
+		request.Interval, request.ActionDay = intervalWeek, schedule.Day
+	default:
+		request.Interval, request.ActionDay = intervalWeek, first.Weekday()
+	}
+	return request, err
+}
+
+func (d *dialect) replayContract(t *adapters.Translation, steps []adapters.Step) (canonical.Bundle, error) {
+	var request contractRequest
+	b := newContract(t.Today)
+	if err := d.rebind(t, steps[0], "ContractRequest", &request); err != nil {
+		return b, err
+	}
+	err := request.apply(b, &t.Findings)
+	var created canonical.Bundle
+	var createdBy []byte
+	for i := 1; i < len(steps) && err == nil; i++ {
+		switch step := steps[i]; {
+		case step.Path == "/v2/customers":
+			created, err = d.replayCustomer(t, steps[i:])
+			b.Customer = created.Customer
+		case step.Method == http.MethodPost:
+			if !bytes.Equal(step.Body, createdBy) { // they are mostly all the same
+				created, err = d.replayTransaction(t, steps[i:])
+				createdBy = step.Body
+			}
+		case step.Body == nil:
+			link(&b, new(*created.Payments[0]), t.Today)
+		default:
+			var edit transactionRequest
+			p := b.Payments[len(b.Payments)-1]
+			if err = d.rebind(t, step, "TransactionUpdate", &edit); err == nil {
+				err = edit.applyDate(p, &t.Findings)
+			}
+			p.Due = canonical.DateOf(p.NotBefore)
+		}
+	}
+	followQueue(b)
+	return b, err
+}

@@ -1,0 +1,106 @@
+package hipay
+
+import (
+	"cmp"
+
+	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/adapters/internal/wire"
+	"github.com/billbox/billbox/canonical"
+)
+
+// rowsPart is where a payment that was an invoice keeps its rows, which no payment has room for.
+const rowsPart = dialectName + ".rows"
+
+// importInvoice reads an invoice as the one payment that settles it.
+func (x *translator) importInvoice(t *adapters.Translation, doc adapters.Document) (b canonical.Bundle, err error) {
+	var in invoiceRequest
+	invoice := &canonical.Invoice{Price: blankPrice()}
+	invoice.Price.Currency = t.Currency
+	if err := x.bind(t, doc, invoiceBill.schema(), &in); err != nil {
+		return b, err
+	}
+	if len(in.Rows) == 0 {
+		return b, canonical.Invalid(invoiceBill.rowsField(), "is required: an amount is never guessed")
+	}
+	if err := in.apply(invoice, sheetOf(invoice.Price), &t.Findings); err != nil {
+		return b, err
+	}
+	p := &canonical.Payment{
+		Meta: canonical.Meta{Ext: invoice.Ext}, Status: canonical.PaymentScheduled, Money: invoice.Price.Money(), PaidAt: invoice.PaidAt,
+		Reference: invoice.Reference, Description: adapters.Label(canonical.Bundle{Plan: &canonical.Plan{Price: invoice.Price}}),
+	}
+	if p.NotBefore = invoice.IssuedAt; !p.NotBefore.IsZero() {
+		p.Due = canonical.DateOf(p.NotBefore)
+	}
+	if invoice.Paid {
+		p.Status = canonical.PaymentPaid
+	}
+	b.Payments = []*canonical.Payment{p}
+	p.Customer, err = readClient(t, in.Client, &b)
+	return b, cmp.Or(err, p.Ext.Set(rowsPart, invoice.Price))
+}
+
+func exportInvoice(t *adapters.Translation, b canonical.Bundle) ([]adapters.Step, error) {
+	p := b.Payments[0]
+	invoice := &canonical.Invoice{Meta: canonical.Meta{Ext: p.Ext}, Reference: p.Reference, Paid: p.Status == canonical.PaymentPaid, PaidAt: p.PaidAt}
+	if err := p.Ext.Get(rowsPart, &invoice.Price); err != nil {
+		return nil, err
+	}
+	if !invoice.Price.Money().Same(p.Money) || len(invoice.Price.Lines) == 0 {
+		invoice.Price = sheet{lines: []canonical.Line{{Description: p.Description, UnitPrice: p.Amount, Quantity: canonical.Whole(1)}}}.price(p.Currency)
+	}
+	if invoice.IssuedAt = p.NotBefore; p.Due != 0 && canonical.DateOf(p.NotBefore) != p.Due {
+		invoice.IssuedAt = p.Due.Time()
+	}
+	var in invoiceRequest
+	shown, err := showInvoice(invoice)
+	if err = cmp.Or(err, wire.Recast(shown, &in)); err != nil {
+		return nil, err
+	}
+	unlink(in.Rows)
+	if in.Client, err = clientFor(t, b, &p.Meta, p.Customer); err != nil {
+		return nil, err
+	}
+	payable := p.Status == canonical.PaymentScheduled
+	if in.ResourceURI = ""; payable {
+		t.Note("HiPay collects an invoice when its payer approves it, whatever its date; send them to the payment page on %s.", max(p.Due, t.Today))
+	}
+	return billSteps(invoiceBill, in, payable)
+}
+
+func (x *translator) replayInvoice(t *adapters.Translation, steps []adapters.Step) (canonical.Bundle, error) {
+	doc, err := bodyOf(t, steps[0])
+	if err != nil {
+		return canonical.Bundle{}, err
+	}
+	b, err := x.importInvoice(t, doc)
+	if err == nil && len(steps) == 1 && b.Payments[0].Status == canonical.PaymentScheduled {
+		b.Payments[0].Status = canonical.PaymentCancelled // nobody is asked to pay it
+	}
+	return b, err
+}
+
+// importNotification reads what the gateway has told of a payment.
+func importNotification(t *adapters.Translation, doc adapters.Document) (b canonical.Bundle, err error) {
+	text := wire.MemberText(doc, "origAmount")
+	if text == "" {
+		return b, canonical.Invalid("origAmount", "is required: this is an attempt, which has no amount; translate its subscription or invoice instead")
+	}
+	p := &canonical.Payment{Status: canonical.PaymentPending, Reference: wire.MemberText(doc, "transid")}
+	amount, amountErr := canonical.ParseAmount("origAmount", text)
+	currency, currencyErr := canonical.ParseCurrency("origCurrency", cmp.Or(wire.MemberText(doc, "origCurrency"), string(t.Currency)))
+	p.Due, err = wire.MemberDate(doc, "date", &t.Findings)
+	p.Money = canonical.Money{Amount: wire.Round("origAmount", amount, currency, &t.Findings), Currency: currency}
+	switch step := operation(wire.MemberText(doc, "operation")); {
+	case status(wire.MemberText(doc, "status")) == refused:
+		p.Status = canonical.PaymentFailed
+	case status(wire.MemberText(doc, "status")) != succeeded:
+	case step == capture:
+		p.Status = canonical.PaymentPaid
+	case step == cancellation:
+		p.Status = canonical.PaymentCancelled
+	case step == refund:
+		p.Status = canonical.PaymentRefunded
+	}
+	return canonical.Bundle{Payments: []*canonical.Payment{p}}, cmp.Or(amountErr, currencyErr, err)
+}

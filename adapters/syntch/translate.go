@@ -1,0 +1,156 @@
+package syntch
+
+import (
+	"bytes"
+	"cmp"
+	"net/http"
+	"reflect"
+	"regexp"
+
+	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/adapters/internal/wire"
+	"github.com/billbox/billbox/adapters/syntch/internal/codec"
+	"github.com/billbox/billbox/canonical"
+)
+
+// The names that --set has for this dialect.
+const (
+	setToken    = "token"
+	setCustomer = "customer"
+	setMerchant = "merchant"
+	setName     = "name"
+	setStreet   = "street"
+)
+
+// nilMember is left out of a request: .NET refuses a nil number, and takes an absent one as its default.
+var nilMember = regexp.MustCompile(`<[\w:]+(?: xmlns:\w+="[^"]*")? i:nil="true" />`)
+
+// translator reads and writes documents with the layouts and the mapping of the server's own routes.
+type translator struct {
+	binder wire.Binder
+	codec  codec.Codec
+}
+
+func (*dialect) Codec() adapters.Codec {
+	x := new(translator)
+	contract := adapters.Fields{
+		"BillAmount": adapters.FactLines, "TaxAmount": adapters.FactTax, "TotalAmount": adapters.FactTotal, "MaxAmount": adapters.FactCap,
+		"StartDate": adapters.FactStart, "EndDate": adapters.FactEnd, "ActivationStatus": adapters.FactStatus,
+		"MerchantContractName": adapters.FactName, "MerchantContractId": adapters.FactReference,
+	}.With(adapters.FactSchedule, "BillingInterval", "BillingPeriod").With(adapters.FactRetry, "MaxFailures", "FailureInterval", "FailurePeriod").
+		With(adapters.FactLink, "Token", "CustomerKey", "MerchantKey", "ContractKey").
+		With(adapters.FactOwn, "EmailMerchant", "EmailCustomer", "EmailMerchantFailure", "EmailCustomerFailure", "EmailCustomerReceiptOption", "CustomFields").
+		With(adapters.FactProgress, "NextBillDate", "AmountBillsToDate", "NumberBillsToDate", "NumberFailures").With(adapters.FactRecord, "NumberPayments")
+	customer := adapters.Fields{
+		"CustomerName": adapters.FactCustomerName, "CustomerId": adapters.FactCustomerReference,
+		"ActivationStatus": adapters.FactCustomerStatus, "ShippingAddress": adapters.FactOwn,
+	}.With(adapters.FactRecord, "CustomerKey", "MerchantKey", "CreationTimestamp", "LastUpdateTimestamp").
+		Nest("DefaultContact", adapters.Fields{"EmailAddress": adapters.FactEmail, "DaytimeTelephoneNumber": adapters.FactPhone}.
+			With(adapters.FactPersonName, "FirstName", "LastName").
+			With(adapters.FactOwn, "JobTitle", "DepartmentName", "NighttimeTelephoneNumber", "FaxNumber", "MobileTelephoneNumber")).
+		Nest("BillingAddress", adapters.Fields{
+			"City": adapters.FactCity, "StateOrProvinceCode": adapters.FactRegion, "PostalCode": adapters.FactPostalCode, "CountryCode": adapters.FactCountry,
+		}.With(adapters.FactStreet, "StreetAddress1", "StreetAddress2", "StreetAddress3"))
+	transaction := adapters.Fields{"TransactionDate": adapters.FactStart, "AccountNumber": adapters.FactAccount}.
+		With(adapters.FactTotal, "InvoiceData.TotalAmount", "TotalAmount").With(adapters.FactReference, "InvoiceData.InvoiceNumber", "InvoiceNumber").
+		With(adapters.FactStatus, "TransactionType", "Status", "Result").With(adapters.FactLink, "Token", "CardData.Token", "CheckData.Token", "CustomerKey").
+		With(adapters.FactRecord, "PnRef", "MerchantKey", "ContractKey", "ResultText", "AuthCode", "Attempts", "RefundedAmount", "PaymentType", "ForceDuplicate")
+	return adapters.Codec{
+		Name: name, Title: "Syntch", Currency: currency, Formats: []string{"xml", "json"},
+		Settings: []string{setToken, setCustomer, setMerchant, setName, setStreet}, NeedsNotice: true,
+		Lacks: map[adapters.Fact]string{
+			adapters.FactLines:    "Syntch has one BillAmount, with no lines or quantities",
+			adapters.FactSchedule: "Syntch counts one interval from StartDate, so it has no set of months, and no day later than StartDate's own",
+		},
+		Shapes: []adapters.Shape{
+			{Kind: canonical.KindSubscription, Fields: contract, Import: x.importContract, Export: x.exportContract, Replay: x.replayContract},
+			{Kind: canonical.KindCustomer, Fields: customer, Import: x.importCustomer, Export: x.exportCustomer, Replay: x.replayCustomer},
+			{Kind: canonical.KindPayment, Fields: transaction, Import: x.importTransaction, Export: x.exportSale, Replay: x.replaySale},
+		},
+	}
+}
+
+func (x *translator) bind(t *adapters.Translation, doc adapters.Document, schema string, dst codec.Type) error {
+	if err := x.codec.Layout(reflect.TypeOf(dst).Elem()).Expand(doc, &t.Findings); err != nil {
+		return err
+	}
+	return x.binder.Bind(doc, name+"/"+schema, dst, wire.Habits{AnyCase: true, LooseTypes: true}, &t.Findings)
+}
+
+// rebind reads a step's body as the server would.
+func (x *translator) rebind(t *adapters.Translation, step adapters.Step, schema string, dst codec.Type) (err error) {
+	var tree wire.Tree
+	if layout := x.codec.Layout(reflect.TypeOf(dst).Elem()); step.Body[0] == '<' {
+		tree, err = layout.ReadXML(step.Body, layout.Name, &t.Findings)
+	} else {
+		tree, err = wire.JSON(step.Body, &t.Findings)
+	}
+	if err != nil {
+		return err
+	}
+	return x.bind(t, tree.(wire.Object), schema, dst)
+}
+
+// post returns the request of an operation, whose name is that of its XML's root.
+func (x *translator) post(t *adapters.Translation, operation, path string, body codec.Type) (adapters.Step, error) {
+	step := adapters.Step{Method: http.MethodPost, Path: "/api" + path, Status: http.StatusOK, Main: true}
+	if t.Format != "xml" {
+		return wire.JSONStep(step, body)
+	}
+	root := body.DataContract().Name
+	step.Body = nilMember.ReplaceAll(x.codec.XML(body), nil)
+	step.Body = bytes.Replace(step.Body, []byte("<"+root+" "), []byte("<"+operation+" "), 1)
+	step.Body = bytes.Replace(step.Body, []byte("</"+root+">"), []byte("</"+operation+">"), 1)
+	return step, nil
+}
+
+// account is the merchant, the customer and the token that a request names.
+type account struct {
+	merchant, customer canonical.Number
+	token              string
+	steps              []adapters.Step // that create what is missing
+}
+
+// merchantPart is where a translated record keeps its merchant's key; a sandbox has only one.
+const merchantPart = name + ".merchant"
+
+func accountOf(t *adapters.Translation, b canonical.Bundle, record *canonical.Meta, customer canonical.Number) (a account, err error) {
+	if adapters.Knows(name, record) {
+		if a.customer, err = customer, record.Ext.Get(merchantPart, &a.merchant); b.PaymentMethod != nil {
+			a.token = b.PaymentMethod.Token
+		}
+	}
+	a.token = cmp.Or(t.Set[setToken], a.token)
+	for setting, key := range map[string]*canonical.Number{setMerchant: &a.merchant, setCustomer: &a.customer} {
+		if text, valid := t.Set[setting], false; text != "" {
+			if *key, valid = canonical.ParseNumber(text); !valid {
+				return a, canonical.Invalid(setting, "in --set must be Syntch's key, a whole number; got %.40q", text)
+			}
+		}
+	}
+	return a, err
+}
+
+// path returns the merchant's path. In a sequence the default is a sandbox's merchant.
+func (a *account) path() string { return "/merchants/" + cmp.Or(a.merchant, merchantKey).String() }
+
+// needToken gives a sequence a token that a test system approves, so that it can be played.
+func (a *account) needToken(t *adapters.Translation) error {
+	if a.token != "" || !t.Sequence {
+		a.token = t.Need("Token", setToken, a.token)
+		return nil
+	}
+	t.Lose(adapters.Assumed, "Token", "the source has none to give, so the sequence stores a test card as a placeholder; give the payer's with --set %s=", setToken)
+	step, err := wire.JSONStep(
+		adapters.Step{Method: http.MethodPost, Path: "/api" + a.path() + "/tokens/cards", Status: http.StatusOK, Capture: "token", From: "$.Token"},
+		cardRequest{CardNumber: new("4111111111111111"), ExpirationDate: new("1299"), NameOnCard: new(adapters.Placeholder(setToken))})
+	a.token, a.steps = adapters.Captured("token"), append(a.steps, step)
+	return err
+}
+
+func storedToken(token string) *canonical.PaymentMethod {
+	if token == "" || token == adapters.Placeholder(setToken) {
+		return nil
+	}
+	return &canonical.PaymentMethod{Type: canonical.Card, Status: canonical.MethodActive, Token: token}
+}

@@ -1,0 +1,127 @@
+// Package split cuts a stream of JSON or XML into its records, in constant memory. It looks only
+// for where each begins and ends, so that one which cannot be parsed costs none of the others.
+package split
+
+import (
+	"bufio"
+	"errors"
+	"io"
+	"iter"
+	"slices"
+	"strings"
+
+	"golang.org/x/text/transform"
+
+	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/adapters/internal/wire"
+)
+
+// Record is the text of one record, or the reason why there is none at its place.
+type Record struct {
+	Line    int
+	Text    []byte // valid until the next record; in Charset, or else as it was saved
+	XML     bool
+	Charset string
+	Err     error
+}
+
+// Records yields the records of r. envelopes name the members and elements that wrap records.
+func Records(r io.Reader, envelopes []string) iter.Seq[Record] {
+	return func(yield func(Record) bool) {
+		s := &scanner{in: bufio.NewReaderSize(r, 64<<10), line: 1, envelopes: envelopes, yield: yield}
+		start, _ := s.in.Peek(4) // a failure shows again at the first read
+		if enc, _ := wire.Unicode(start); enc != nil {
+			s.in, s.decoded = bufio.NewReader(transform.NewReader(s.in, enc.NewDecoder())), true
+		}
+		switch first, ok := s.peekValue(); {
+		case !ok && s.err == nil:
+			s.fail("it is empty; give JSON or XML")
+		case first == '<':
+			s.xml = true
+			s.xmlDocuments()
+		default:
+			s.jsonValues(false)
+		}
+		if s.err != nil {
+			s.emit(Record{Line: s.line, Err: s.err})
+		}
+	}
+}
+
+type scanner struct {
+	in        *bufio.Reader
+	envelopes []string
+	yield     func(Record) bool
+	stopped   bool
+	err       error // of reading
+
+	line, column int // column counts the bytes read on this line
+	text         []byte
+	xml          bool
+	decoded      bool // from UTF-16 or UTF-32, whatever a declaration says
+	charset      string
+	oneLiners    bool // the last record stood on one line, as in JSON Lines
+}
+
+func (s *scanner) peek() (byte, bool) {
+	next, err := s.in.Peek(1)
+	if err != nil && !errors.Is(err, io.EOF) {
+		s.err = err
+	}
+	if err != nil || s.err != nil || s.stopped {
+		return 0, false
+	}
+	return next[0], true
+}
+
+// take moves the byte that peek returned to the text, which stops growing once it is too long.
+func (s *scanner) take() {
+	c, _ := s.in.ReadByte()
+	if s.column++; c == '\n' {
+		s.line, s.column = s.line+1, 0
+	}
+	if len(s.text) <= adapters.MaxBody {
+		s.text = append(s.text, c)
+	}
+}
+
+func (s *scanner) ahead(prefix string) bool {
+	next, _ := s.in.Peek(len(prefix))
+	return string(next) == prefix
+}
+
+// peekValue passes white space, and the byte-order marks of files that were joined.
+func (s *scanner) peekValue() (byte, bool) {
+	const mark, endOfFile = "\uFEFF", 0x1a // some Windows tools still end a file with Ctrl-Z
+	for {
+		switch c, ok := s.peek(); {
+		case ok && (isSpace(c) || c == endOfFile):
+			s.take()
+		case ok && c == mark[0] && s.ahead(mark):
+			_, _ = s.in.Discard(len(mark))
+		default:
+			return c, ok
+		}
+	}
+}
+
+func isSpace(c byte) bool { return c == ' ' || c == '\n' || c == '\r' || c == '\t' }
+
+func (s *scanner) isEnvelope(name string) bool {
+	return slices.ContainsFunc(s.envelopes, func(known string) bool { return strings.EqualFold(known, name) })
+}
+
+// record yields the text, which began on line.
+func (s *scanner) record(line int) {
+	if len(s.text) > adapters.MaxBody {
+		s.emit(Record{Line: line, Err: adapters.Problemf(adapters.TooLarge, "the record is larger than the limit of 1 MiB")})
+		return
+	}
+	s.emit(Record{Line: line, Text: s.text, XML: s.xml, Charset: s.charset})
+}
+
+func (s *scanner) fail(cause string) {
+	s.emit(Record{Line: s.line, Err: adapters.Problemf(adapters.Malformed, "the input cannot be read: %s", cause)})
+}
+
+func (s *scanner) emit(r Record) { s.stopped = s.stopped || !s.yield(r) }

@@ -1,0 +1,80 @@
+package translate
+
+import (
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/adapters/internal/wire"
+	"github.com/billbox/billbox/canonical"
+)
+
+// The settings that hold for every target.
+const (
+	setStart          = "start"
+	setAmount         = "amount"
+	setCurrency       = "currency"
+	setSourceCurrency = "source_currency"
+)
+
+// settings are the facts that the user supplies.
+type settings struct {
+	all            map[string]string
+	start          canonical.Date
+	amount         *canonical.Amount
+	currency       canonical.Currency
+	sourceCurrency canonical.Currency
+}
+
+func parseSettings(pairs []string, codecs []*adapters.Codec) (settings, error) {
+	known := []string{setStart, setAmount, setCurrency, setSourceCurrency}
+	for _, codec := range codecs {
+		known = append(known, codec.Settings...)
+	}
+	slices.Sort(known)
+	known = slices.Compact(known)
+	s := settings{all: map[string]string{}}
+	for _, pair := range pairs {
+		name, value, _ := strings.Cut(pair, "=")
+		name, value = strings.ReplaceAll(fold(name), "-", "_"), strings.TrimSpace(value)
+		switch {
+		case !slices.Contains(known, name):
+			return s, canonical.Invalid("set", "has no name %.40q; the nearest is %s, and all are: %s", name, adapters.Nearest(name, known), strings.Join(known, ", "))
+		case value == "":
+			return s, canonical.Invalid("set", "needs a value, as in %s=VALUE", name)
+		}
+		if err := s.put(name, value); err != nil {
+			return s, err
+		}
+	}
+	return s, nil
+}
+
+func (s *settings) put(name, value string) (err error) {
+	s.all[name] = value
+	switch field := "set " + name; name {
+	case setStart:
+		var start time.Time
+		start, err = wire.ParseTime(field, value, time.UTC, new(adapters.Findings))
+		s.start = canonical.DateOf(start)
+	case setAmount:
+		s.amount = new(canonical.Amount)
+		if *s.amount, err = canonical.ParseAmount(field, value); err == nil && !s.amount.IsPositive() {
+			err = canonical.Invalid(field, "must be above zero; got %s", s.amount)
+		}
+	case setCurrency:
+		s.currency, err = canonical.ParseCurrency(field, value)
+	case setSourceCurrency:
+		s.sourceCurrency, err = canonical.ParseCurrency(field, value)
+	}
+	return err
+}
+
+// ParseNow reads a date or a time for Options.Now. Nothing is the real time.
+func ParseNow(text string) (time.Time, error) {
+	if text == "" {
+		return time.Now(), nil
+	}
+	return wire.ParseTime("now", text, time.UTC, new(adapters.Findings))
+}

@@ -1,0 +1,131 @@
+package adapters
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/billbox/billbox/canonical"
+)
+
+// Translation is what a codec knows of the record in hand, and what it has to say about it.
+type Translation struct {
+	Findings
+	Today canonical.Date
+	// Origin is the provider whose ids and own fields the record has, once it has been imported.
+	Origin string
+	// Currency is the account's, for a codec whose bodies name none.
+	Currency canonical.Currency
+	Format   string
+	// Sequence says that all steps will be written, so one may use what an earlier one captured.
+	Sequence bool
+	Set      map[string]string
+
+	Losses []Loss
+	Notes  []string
+}
+
+// LossKind says what became of a field.
+type LossKind string
+
+// The kinds of loss.
+const (
+	Dropped      LossKind = "dropped"
+	Approximated LossKind = "approximated"
+	Assumed      LossKind = "assumed"
+)
+
+// Loss is a field that did not pass as it was.
+type Loss struct {
+	Field  string   `json:"field"`
+	Kind   LossKind `json:"kind"`
+	Reason string   `json:"reason"`
+}
+
+// Lose reports a loss.
+func (t *Translation) Lose(kind LossKind, field, format string, args ...any) {
+	if loss := (Loss{Field: field, Kind: kind, Reason: fmt.Sprintf(format, args...)}); !slices.Contains(t.Losses, loss) {
+		t.Losses = append(t.Losses, loss)
+	}
+}
+
+// Note tells the user something that is about no one field, in whole sentences.
+func (t *Translation) Note(format string, args ...any) {
+	if note := fmt.Sprintf(format, args...); !slices.Contains(t.Notes, note) {
+		t.Notes = append(t.Notes, note)
+	}
+}
+
+// Need returns a value that the target requires in field: the source's, if it knows one, else the
+// setting's, else a placeholder, which it reports.
+func (t *Translation) Need(field, setting, known string) string {
+	if known != "" {
+		return known
+	}
+	if value := t.Set[setting]; value != "" {
+		return value
+	}
+	t.Lose(Assumed, field, "the target requires it and the source has none to give, so the output holds a placeholder; give it with --set %s=", setting)
+	return Placeholder(setting)
+}
+
+// Placeholder stands in the output for a setting that was not given.
+func Placeholder(setting string) string {
+	return "REPLACE-WITH-" + strings.ToUpper(strings.ReplaceAll(setting, "_", "-"))
+}
+
+// Step is one request to the target.
+type Step struct {
+	Method, Path string
+	Body         []byte // JSON, XML or none
+	Status       int    // of its reply
+	// Capture names a value of the reply for later steps, and From is where a fixture finds it.
+	Capture, From string
+	// Main marks the step whose body is the output when no sequence is asked for.
+	Main bool
+	// StartField names the body's member, if any, that holds a subscription's start date.
+	StartField string
+}
+
+// Captured stands in a path or a body for what an earlier step captured. Its brackets are
+// noncharacters, which Unicode keeps out of people's text for uses like this.
+func Captured(name string) string { return "\uFDD0" + name + "\uFDD1" }
+
+// Bills reports whether a subscription is charged as its dates come, or will be once its payment
+// method is verified.
+func Bills(sub *canonical.Subscription) bool {
+	return sub.Status == canonical.SubscriptionActive || sub.Status == canonical.SubscriptionValidating
+}
+
+// Knows reports whether a record's ids mean something to a dialect: it came from there, or from
+// no provider at all.
+func Knows(dialect string, record *canonical.Meta) bool {
+	return record.Origin == dialect || record.Origin == ""
+}
+
+// Horizon returns the charges by which a translation is judged: the next 24, or all in the next
+// two years if those are more.
+func Horizon(b canonical.Bundle, today canonical.Date) []canonical.Charge {
+	const least, months = 24, 24
+	end := today.AddMonths(months)
+	for n := least + 1; ; n *= 6 {
+		charges := b.Charges(today, n)
+		if beyond := slices.IndexFunc(charges, func(c canonical.Charge) bool { return c.Due > end }); beyond >= 0 {
+			return charges[:min(len(charges), max(least, beyond))]
+		} else if len(charges) < n {
+			return charges
+		}
+	}
+}
+
+// Label returns what to call a subscription in a field that has one text for it.
+func Label(b canonical.Bundle) string {
+	var texts []string
+	for _, line := range b.Plan.Price.Lines {
+		if line.Description != "" {
+			texts = append(texts, line.Description)
+		}
+	}
+	return cmp.Or(b.Plan.Name, strings.Join(texts, ", "))
+}

@@ -1,0 +1,170 @@
+package main
+
+import (
+	"bufio"
+	"cmp"
+	"fmt"
+	"io"
+	"os"
+	"strings"
+	"time"
+	"unicode"
+
+	"golang.org/x/term"
+
+	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/adapters/translate"
+	"github.com/billbox/billbox/canonical"
+)
+
+// maxRemembered bounds the memory that leaving out repeats takes.
+const maxRemembered = 10_000
+
+// translateTalk writes the report as text. A large input has the same few losses in every record,
+// so each is told once; differences and errors are told every time.
+type translateTalk struct {
+	out      *bufio.Writer
+	told     map[string]bool
+	repeats  int
+	last     translate.Result
+	terminal bool
+	shownAt  time.Time // of the progress line, or of the start
+	showing  bool
+}
+
+func newTranslateTalk(w io.Writer) *translateTalk {
+	return &translateTalk{out: bufio.NewWriter(w), told: map[string]bool{}, terminal: isTerminal(w), shownAt: time.Now()}
+}
+
+func isTerminal(stream any) bool {
+	file, ok := stream.(*os.File)
+	return ok && term.IsTerminal(int(file.Fd()))
+}
+
+func (t *translateTalk) tell(file string, r translate.Result) {
+	t.last = r
+	lines := t.lossLines(r.Losses)
+	for _, note := range r.Notes {
+		if t.isNew(note) {
+			lines = append(lines, "note          "+note)
+		}
+	}
+	for _, e := range r.Errors {
+		lines = append(lines, "error         "+e.Message)
+	}
+	if len(r.Errors) == 0 && !r.Equivalent {
+		lines = append(lines, differenceLines(r)...)
+	}
+	if len(lines) > 0 {
+		t.clearProgress()
+		if file == "-" {
+			file = "stdin"
+		}
+		fmt.Fprintf(t.out, "record %d (%s:%d)", r.Record, plainText(file), r.Line)
+		if r.From != "" {
+			fmt.Fprintf(t.out, ", %s from %s", r.Kind, r.From)
+		}
+		for _, line := range lines {
+			fmt.Fprint(t.out, "\n  ", plainText(line))
+		}
+		fmt.Fprintln(t.out)
+	}
+	if t.terminal && time.Since(t.shownAt) > 200*time.Millisecond {
+		fmt.Fprintf(t.out, "\r%d records…", r.Record)
+		t.shownAt, t.showing = time.Now(), true
+		_ = t.out.Flush() // it fails again at the end
+	}
+}
+
+// plainText keeps a record's text from steering the terminal.
+func plainText(text string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsControl(r) {
+			return unicode.ReplacementChar
+		}
+		return r
+	}, text)
+}
+
+func (t *translateTalk) clearProgress() {
+	if t.showing {
+		fmt.Fprint(t.out, "\r\x1b[K")
+		t.showing = false
+	}
+}
+
+func (t *translateTalk) isNew(text string) bool {
+	if t.told[text] {
+		t.repeats++
+		return false
+	}
+	if len(t.told) < maxRemembered {
+		t.told[text] = true
+	}
+	return true
+}
+
+// lossLines puts the fields that share a reason on one line.
+func (t *translateTalk) lossLines(losses []adapters.Loss) (lines []string) {
+	var causes []adapters.Loss
+	fields := map[adapters.Loss][]string{}
+	for _, loss := range losses {
+		if cause := (adapters.Loss{Kind: loss.Kind, Reason: loss.Reason}); t.isNew(loss.Field + " " + loss.Reason) {
+			if fields[cause] == nil {
+				causes = append(causes, cause)
+			}
+			fields[cause] = append(fields[cause], loss.Field)
+		}
+	}
+	for _, cause := range causes {
+		lines = append(lines, fmt.Sprintf("%-13s %s: %s", cause.Kind, strings.Join(fields[cause], ", "), cause.Reason))
+	}
+	return lines
+}
+
+func differenceLines(r translate.Result) []string {
+	if len(r.Differences) == 0 {
+		return []string{"not equivalent, for the reason above"}
+	}
+	show := func(c *canonical.Charge) string {
+		if c == nil {
+			return "no charge"
+		}
+		return c.Due.String() + "  " + c.Display()
+	}
+	const row = "  %6v  %-28s  %s"
+	lines := []string{"not equivalent; the first differences:", fmt.Sprintf(row, "charge", "source", "target")}
+	for _, d := range r.Differences {
+		lines = append(lines, fmt.Sprintf(row, d.Index, show(d.Source), show(d.Target)))
+	}
+	return lines
+}
+
+func (t *translateTalk) conclude(s translate.Summary) error {
+	if t.repeats > 0 {
+		fmt.Fprintf(t.out, "%d repeats of the lines above are left out; --report lists them all.\n", t.repeats)
+	}
+	fmt.Fprintf(t.out, "%s to %s: %s\n", cmp.Or(s.From, "input"), s.To, t.verdict(s))
+	return t.out.Flush()
+}
+
+func (t *translateTalk) verdict(s translate.Summary) string {
+	switch one := s.Records == 1; {
+	case s.Records == 0:
+		return "there are no records to translate"
+	case s.Failed == s.Records:
+		return "nothing was translated"
+	case one && s.Different == 1:
+		return "not equivalent"
+	case one && t.last.Compared == 0:
+		return "equivalent; neither side has a charge to come"
+	case one && t.last.Compared == 1:
+		return "equivalent; the one charge to come has the same date, amount and currency"
+	case one:
+		return fmt.Sprintf("equivalent; the next %d charges have the same dates, amounts and currency", t.last.Compared)
+	case s.Equivalent():
+		return fmt.Sprintf("all %d records are equivalent", s.Records)
+	default:
+		return fmt.Sprintf("of %d records, %d are equivalent, %d are not, and %d could not be translated", s.Records, s.Records-s.Different-s.Failed, s.Different, s.Failed)
+	}
+}

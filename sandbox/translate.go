@@ -1,0 +1,87 @@
+package sandbox
+
+import (
+	"bytes"
+	"cmp"
+	"fmt"
+	"net/http"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/adapters/translate"
+	"github.com/billbox/billbox/canonical"
+)
+
+// Limits on a translation's reply, which is built in memory. A small input can have a large one:
+// a daily subscription is 730 AddPay transactions.
+const (
+	maxTranslation = 16 << 20
+	maxTranslated  = 5000 // records
+)
+
+func translateRoute() adapters.Route {
+	query, dialects := []string{"to", "from", "set", "now", "format", "sequence"}, Dialects()
+	return adapters.Route{
+		Method: http.MethodPost, Path: controlRoot + "/translate", Summary: "Translate the body's records to another format, and compare their charges",
+		Query: query, ReplySchema: "translate/Translation",
+		Handle: func(c *adapters.Call) (adapters.Reply, error) {
+			options, err := translateOptions(c, query)
+			if err != nil {
+				return adapters.Reply{}, err
+			}
+			return translateBody(c, dialects, options)
+		},
+	}
+}
+
+func translateOptions(c *adapters.Call, known []string) (options translate.Options, err error) {
+	query := c.Request.URL.Query()
+	for name := range query {
+		if !slices.Contains(known, name) {
+			return options, canonical.Invalid("query", "has no parameter %.40q; the nearest is %s", name, adapters.Nearest(name, known))
+		}
+	}
+	options = translate.Options{From: query.Get("from"), To: query.Get("to"), Set: query["set"], Format: query.Get("format")}
+	if query.Has("sequence") {
+		if options.Sequence, err = strconv.ParseBool(cmp.Or(query.Get("sequence"), "true")); err != nil {
+			return options, canonical.Invalid("sequence", "must be true or false; got %.40q", query.Get("sequence"))
+		}
+	}
+	options.Now, err = translate.ParseNow(query.Get("now"))
+	return options, err
+}
+
+// translateBody answers 200 as long as any record was translated; the reply lists the others.
+func translateBody(c *adapters.Call, dialects []adapters.Dialect, options translate.Options) (adapters.Reply, error) {
+	var output strings.Builder
+	translator, err := translate.New(dialects, options, &output)
+	if err != nil {
+		return adapters.Reply{}, err
+	}
+	var report translate.Report
+	defer report.Close()
+	var refusals []adapters.FieldError
+	err = translator.Translate(c.Request.Context(), bytes.NewReader(c.Body), func(r translate.Result) error {
+		if output.Len() > maxTranslation || r.Record > maxTranslated {
+			return adapters.Problemf(adapters.TooLarge, "this route's limit is %d records and %d MiB of output; billbox translate has none", maxTranslated, maxTranslation>>20)
+		}
+		for _, e := range r.Errors {
+			e.Message = fmt.Sprintf("record %d (line %d): %s", r.Record, r.Line, e.Message)
+			refusals = append(refusals, e)
+		}
+		return report.Add("", r)
+	})
+	summary, closeErr := translator.Close()
+	if err := cmp.Or(err, closeErr); err != nil {
+		return adapters.Reply{}, err
+	}
+	if summary.Failed > 0 && summary.Failed == summary.Records {
+		const shown = 20
+		return adapters.Reply{}, adapters.Refusal(adapters.Invalid, refusals[:min(len(refusals), shown)]...)
+	}
+	var body bytes.Buffer
+	err = report.Write(&body, summary, new(output.String()))
+	return adapters.Reply{Status: http.StatusOK, Header: http.Header{"Content-Type": {"application/json"}}, Body: body.Bytes()}, err
+}
