@@ -177,24 +177,30 @@ func TestWebhookIsRetriedUntilExactly200(t *testing.T) {
 
 // The client fails the test on a 5xx, and on a reply that breaks its schema.
 func FuzzBodiesAreAnsweredInTheProvidersShape(f *testing.F) {
-	c := dialecttest.New(f, "agreement", sandboxtest.At(today), sandboxtest.Demo())
-	demo := get(c, "/subscriptions")
-	agreement := "/agreement/" + demo.Field("list.0.agreementGuid")
 	routes := []struct{ method, path, seed string }{
 		{http.MethodPost, "/agreement", monthly},
-		{http.MethodPut, agreement, monthly},
-		{http.MethodPatch, agreement, `[{"op":"copy","from":"/name","path":"/unit"},{"op":"test","path":"/defaultQuantity","value":1}]`},
-		{http.MethodPost, agreement + "/ChangeAmount", fifty},
-		{http.MethodPost, agreement + "/ChangeFrequency", `{"scheduleType":"Custom","scheduleBaseTier":1,"scheduleFixedDay":2,"scheduleEveryOther":1,"scheduleSelectedSet":"[1,4]"}`},
+		{http.MethodPut, "/agreement/AGREEMENT", monthly},
+		{http.MethodPatch, "/agreement/AGREEMENT", `[{"op":"copy","from":"/name","path":"/unit"},{"op":"test","path":"/defaultQuantity","value":1}]`},
+		{http.MethodPost, "/agreement/AGREEMENT/ChangeAmount", fifty},
+		{http.MethodPost, "/agreement/AGREEMENT/ChangeFrequency",
+			`{"scheduleType":"Custom","scheduleBaseTier":1,"scheduleFixedDay":2,"scheduleEveryOther":1,"scheduleSelectedSet":"[1,4]"}`},
 		{http.MethodPost, "/contact", `{"name":"Demo Customer"}`},
-		{http.MethodPost, "/paymentMethod", `{"contactGuid":"` + demo.Field("list.0.contactGuid") + `","cardNumber":"4000000000000002"}`},
-		{http.MethodPut, "/subscription/" + demo.Field("list.0.subscriptionGuid"), demo.Field("list.0")},
+		{http.MethodPost, "/paymentMethod", `{"contactGuid":"CONTACT","cardNumber":"4000000000000002"}`},
+		{http.MethodPost, "/subscription", `{"contactGuid":"CONTACT","agreementGuid":"AGREEMENT","paymentMethodGuid":"METHOD","startDate":"2025-02-01","quantity":2}`},
 	}
 	for i, route := range routes {
 		f.Add(uint8(i), route.seed)
 	}
 	f.Fuzz(func(t *testing.T, pick uint8, body string) {
-		route := routes[int(pick)%len(routes)]
-		c.For(t).Do(route.method, route.path, body)
+		c := dialecttest.New(t, "agreement", sandboxtest.At(today), sandboxtest.Demo())
+		demo, route := get(c, "/subscriptions"), routes[int(pick)%len(routes)]
+		guids := strings.NewReplacer("AGREEMENT", demo.Field("list.0.agreementGuid"),
+			"CONTACT", demo.Field("list.0.contactGuid"), "METHOD", demo.Field("list.0.paymentMethodGuid"))
+		reply := c.Do(route.method, guids.Replace(route.path), guids.Replace(body))
+		if body == route.seed && reply.Status >= http.StatusBadRequest {
+			t.Errorf("a sound body was refused: %s", reply.Body)
+		}
+		c.Advance("1mo") // whatever was accepted can be billed and shown
+		get(c, "/payments")
 	})
 }

@@ -42,6 +42,10 @@ func confine(operations []patch.Operation, f *adapters.Findings) error {
 		if err := confinePointer(fmt.Sprintf("operation %d: path", i), &op.Path, fields, f); err != nil {
 			return err
 		}
+		// No field can hold these, and a large one would be rewritten by every later operation.
+		if value := op.Value.Value; op.Op != "test" && len(value) > 0 && (value[0] == '[' || value[0] == '{') {
+			return canonical.Invalid(fmt.Sprintf("operation %d: value", i), "must be a string, a number or a boolean for %s", op.Path.Value)
+		}
 		if !op.ReadsFrom() {
 			continue
 		}

@@ -81,7 +81,7 @@ func TestLibraryTrapsAreGuarded(t *testing.T) {
 		"a pointer starts with a slash": {`{"a":1}`, `[{"op":"replace","path":"junk/a","value":2}]`, ""},
 		"an index has no sign":          {`[1]`, `[{"op":"add","path":"/+0","value":2}]`, ""},
 		"nothing moves into itself":     {`[[1],[2]]`, `[{"op":"move","from":"/0","path":"/0/0"}]`, ""},
-		"copies cannot fill the memory": {`[1]`, "[" + strings.Repeat(`{"op":"copy","from":"","path":"/-"},`, 40) + `{"op":"remove","path":"/0"}]`, ""},
+		"copies cannot fill the memory": {`["` + strings.Repeat("a", 1000) + `"]`, "[" + strings.Repeat(`{"op":"copy","from":"","path":"/-"},`, 40) + `{"op":"remove","path":"/0"}]`, ""},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
