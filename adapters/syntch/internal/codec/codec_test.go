@@ -52,6 +52,17 @@ func TestBadJSVIsRefusedWithItsPlace(t *testing.T) {
 	}
 }
 
+func TestCSVIgnoresSpaceAfterACommaAndNamesAWrongSeparator(t *testing.T) {
+	t.Parallel()
+	got, err := codec.ReadCSV([]byte("A, B\n1, \" b\"\n"), new(adapters.Findings))
+	if diff := cmp.Diff(wire.Object{"A": "1", "B": " b"}, got); err != nil || diff != "" {
+		t.Error(err, diff)
+	}
+	if _, err := codec.ReadCSV([]byte("A;B\n1,5;b\n"), new(adapters.Findings)); err == nil || !strings.Contains(err.Error(), "commas") {
+		t.Errorf("got %v, want to be told of commas", err)
+	}
+}
+
 func FuzzTextSurvivesEveryFormat(f *testing.F) {
 	for _, seed := range []string{"plain", " a, \"b\" ", "=1+1", "'=1", " @x", "{a:[1]}", "]]></Text>", "é\nü", `{a:"`, "<Order><Items><x/></Items></Order>"} {
 		f.Add(seed)

@@ -51,15 +51,17 @@ func looksLikeFormula(cell string) bool {
 
 // ReadCSV reads a header and one row. An empty cell is a member that was not sent.
 func ReadCSV(document []byte, f *adapters.Findings) (wire.Object, error) {
-	rows, err := csv.NewReader(bytes.NewReader(document)).ReadAll()
+	if header, _, _ := bytes.Cut(document, []byte("\n")); bytes.ContainsAny(header, ";\t|") {
+		return nil, adapters.Problemf(adapters.Malformed, "the CSV must have commas between its cells")
+	}
+	reader := csv.NewReader(bytes.NewReader(document))
+	reader.TrimLeadingSpace = true // a space that belongs to the text is written inside quotes
+	rows, err := reader.ReadAll()
 	if err != nil {
 		return nil, adapters.Problemf(adapters.Malformed, "the CSV cannot be read: %v", err)
 	}
 	if len(rows) != 2 {
 		return nil, adapters.Problemf(adapters.Malformed, "the CSV must be a header and one row; it has %d lines", len(rows))
-	}
-	if len(rows[0]) == 1 && strings.ContainsAny(rows[0][0], ";\t|") {
-		return nil, adapters.Problemf(adapters.Malformed, "the CSV must have commas between its cells")
 	}
 	fields := wire.Object{}
 	for i, name := range rows[0] {

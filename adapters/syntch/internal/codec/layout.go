@@ -53,6 +53,7 @@ type member struct {
 	rank     int // in sorted
 	kind     kind
 	nullable bool
+	wrapped  bool // in a wire.Optional
 	derived  bool
 	enum     []string
 	layout   *Layout // of an object, or of a list's items
@@ -99,6 +100,7 @@ func (c *Codec) member(field reflect.StructField) *member {
 	m := &member{
 		name: cmp.Or(name, field.Name), index: field.Index[0],
 		nullable: options == "omitzero", derived: field.Tag.Get("codec") == "derived",
+		wrapped: field.Type.Implements(reflect.TypeFor[optional]()),
 	}
 	if names := field.Tag.Get("enum"); names != "" {
 		m.enum = strings.Split(names, ",")
@@ -150,7 +152,7 @@ func (m *member) of(parent reflect.Value) (value reflect.Value, ok bool) {
 	if m.nullable && value.IsZero() {
 		return value, false
 	}
-	if value.Kind() == reflect.Struct && value.Type().Implements(reflect.TypeFor[optional]()) {
+	if m.wrapped {
 		return value.Field(0), value.Interface().(optional).Given()
 	}
 	value = reflect.Indirect(value)

@@ -39,6 +39,7 @@ func (l *Layout) writeItems(parent *etree.Element, items reflect.Value, prefix s
 }
 
 func (l *Layout) writeMembers(parent *etree.Element, owner reflect.Value, prefix string, depth int) {
+	parent.Child = make([]etree.Token, 0, len(l.sorted))
 	for _, m := range l.sorted {
 		element, inner := parent.CreateElement(prefix+m.name), prefix
 		// The prefix is named for its depth, and is declared even if nothing uses it.
