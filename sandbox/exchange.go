@@ -59,7 +59,7 @@ func (x *exchange) readBody(limit int64) (err error) {
 		x.Body = nil
 		return adapters.Problemf(adapters.TooLarge, "the body is larger than the limit of %d MiB", limit>>20)
 	case errors.Is(err, os.ErrDeadlineExceeded):
-		return &adapters.Problem{Kind: adapters.Malformed, Status: http.StatusRequestTimeout, Message: "the body did not arrive in time"}
+		return adapters.Problemf(adapters.Malformed, "the body did not arrive in time")
 	case err != nil:
 		return adapters.Problemf(adapters.Malformed, "the body could not be read: %v", err)
 	}

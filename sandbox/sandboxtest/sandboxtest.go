@@ -107,7 +107,6 @@ func (s *Sandbox) create(t TB, body settings, options []Option) *Sandbox {
 // Header returns the headers that sign a request in to the sandbox in a dialect: "addpay",
 // "syntch", "agreement" or "hipay".
 func (s *Sandbox) Header(dialect string) http.Header {
-	s.t.Helper()
 	for _, example := range s.examples {
 		if example.Dialect == dialect {
 			header := http.Header{}
@@ -117,6 +116,7 @@ func (s *Sandbox) Header(dialect string) http.Header {
 			return header
 		}
 	}
+	s.t.Helper()
 	s.t.Fatalf("sandboxtest: there is no dialect %q", dialect)
 	return nil
 }

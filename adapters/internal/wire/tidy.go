@@ -11,14 +11,20 @@ import (
 	"github.com/billbox/billbox/canonical"
 )
 
-// maxSuggestions bounds the search for near names, which a body of junk could make slow.
-const maxSuggestions = 32
+const (
+	// maxSuggestions bounds the search for near names, which a body of junk could make slow.
+	maxSuggestions = 32
+	// maxItems bounds the items of all of a body's lists: the validator spends about a kilobyte on
+	// each one that is wrong, and half a million fit in a body.
+	maxItems = 20_000
+)
 
 // tidier brings a tree into its schema's spelling. What it cannot mend it leaves for the validator.
 type tidier struct {
 	habits   Habits
 	findings *adapters.Findings
 	unknown  int
+	items    int
 }
 
 func (t *tidier) value(value Tree, s *shape, path string) (Tree, error) {
@@ -32,6 +38,9 @@ func (t *tidier) value(value Tree, s *shape, path string) (Tree, error) {
 	case Object:
 		return t.object(node, s, path)
 	case []Tree:
+		if t.items += len(node); t.items > maxItems {
+			return nil, adapters.Problemf(adapters.Invalid, "the body's lists have more than the limit of %d items in all", maxItems)
+		}
 		items := make([]Tree, len(node))
 		for i, item := range node {
 			var err error
