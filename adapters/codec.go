@@ -34,7 +34,7 @@ type Document = map[string]any
 type Shape struct {
 	Kind   canonical.Kind // a subscription, a customer or a payment
 	Fields Fields
-	// Import reads a request or a reply. A plan with no subscription is one whose start is unknown.
+	// Import reads a request or a reply. A subscription's Start is zero if the document has none.
 	Import func(t *Translation, doc Document) (canonical.Bundle, error)
 	// Export returns the requests that create a record; a subscription's past is gone from it. It
 	// is nil in a shape that is only read.

@@ -138,12 +138,14 @@ func (e *contractEdit) setDates(mode editMode, today canonical.Date) {
 		e.b.Subscription.End = end
 	}
 	respaced := w.BillingInterval != shown.BillingInterval || w.BillingPeriod != shown.BillingPeriod
-	if respaced && !slices.Contains([]int{1, 2, 4, 14, 21, 28}, w.BillingInterval) {
+	if respaced && !isListed(w.BillingInterval) {
 		e.refuse("BillingInterval", "enum", "must be one of 1, 2, 4, 14, 21 and 28; got %d", w.BillingInterval)
 	} else if moved || respaced {
 		e.b.SetDates(start, schedule(w.BillingInterval, w.BillingPeriod, start))
 	}
 }
+
+func isListed(interval int) bool { return slices.Contains([]int{1, 2, 4, 14, 21, 28}, interval) }
 
 func dateOf(t codec.DateTime) canonical.Date {
 	if t.IsZero() {

@@ -2,7 +2,6 @@ package syntch
 
 import (
 	"cmp"
-	"slices"
 	"strconv"
 
 	"github.com/billbox/billbox/adapters"
@@ -16,28 +15,32 @@ func (x *translator) importContract(t *adapters.Translation, doc adapters.Docume
 	if err := x.bind(t, doc, "ContractPatch", &in); err != nil {
 		return canonical.Bundle{}, err
 	}
-	b := newContract(in.CustomerKey)
-	b.Subscription.Number, b.Plan.Price.Currency = in.ContractKey, t.Currency
 	if in.Token == nil || *in.Token == "" {
 		in.Token = new(adapters.Placeholder(setToken))
 	}
-	// A contract that exists may have begun, and may have an interval that no request could give it.
-	every := in.BillingInterval
+	b, err := contractOf(t, in, 0) // it may have begun, so no start is too early
+	if err != nil {
+		return b, err
+	}
+	if b.Subscription.Number = in.ContractKey; in.MerchantKey != 0 {
+		err = b.Subscription.Ext.Set(merchantPart, in.MerchantKey)
+	}
+	return b, cmp.Or(err, readProgress(t, doc, b.Subscription), contractFields().Rename(cmp.Or(b.Plan.Validate(), b.Subscription.Validate())))
+}
+
+// contractOf takes any interval, as a reply may show one that no request could have given.
+func contractOf(t *adapters.Translation, in contractRequest, today canonical.Date) (canonical.Bundle, error) {
+	b, every := newContract(in.CustomerKey), in.BillingInterval
+	b.Plan.Price.Currency = t.Currency
 	unlisted := every != nil && *every > 0 && !isListed(*every)
 	if unlisted {
 		in.BillingInterval = nil
 	}
-	token, err := editContract(b, &in, replacing, 0, &t.Findings)
-	if err != nil {
-		return b, err
-	}
-	if b.PaymentMethod = storedToken(token); unlisted {
+	token, err := editContract(b, &in, replacing, today, &t.Findings)
+	if b.PaymentMethod = storedToken(token); unlisted && err == nil {
 		b.Plan.Schedule = schedule(*every, *cmp.Or(in.BillingPeriod, new(month)), b.Subscription.Start)
 	}
-	if in.MerchantKey != 0 {
-		err = b.Subscription.Ext.Set(merchantPart, in.MerchantKey)
-	}
-	return b, cmp.Or(err, readProgress(t, doc, b.Subscription), contractFields().Rename(cmp.Or(b.Plan.Validate(), b.Subscription.Validate())))
+	return b, err
 }
 
 // readProgress takes in what only a reply says.
@@ -138,12 +141,10 @@ func contractBody(t *adapters.Translation, b canonical.Bundle) (in contractReque
 		in.BillAmount, in.TaxAmount = in.TotalAmount, new(codec.Decimal)
 	}
 	if !sub.Retry.Suspend {
-		t.Lose(adapters.Assumed, "MaxFailures", "the source goes on billing after a declined payment, which Syntch cannot: it suspends the contract after %d retries", sub.Retry.Retries)
+		t.Lose(adapters.Assumed, "MaxFailures", "the source goes on billing after a declined payment, which Syntch cannot: MaxFailures is %d, and once the retries are spent the contract is suspended", sub.Retry.Retries)
 	}
 	return in, nil
 }
-
-func isListed(interval int) bool { return slices.Contains([]int{1, 2, 4, 14, 21, 28}, interval) }
 
 // listedInterval respells an interval if that puts it on Syntch's list: 3 weeks are 21 days.
 func listedInterval(every int, unit period) (int, period) {
@@ -153,19 +154,17 @@ func listedInterval(every int, unit period) (int, period) {
 	return every, unit
 }
 
-func (x *translator) replayContract(t *adapters.Translation, steps []adapters.Step) (canonical.Bundle, error) {
+func (x *translator) replayContract(t *adapters.Translation, steps []adapters.Step) (b canonical.Bundle, err error) {
 	var in contractRequest
-	b := newContract(0)
-	b.Plan.Price.Currency = t.Currency
-	if steps[0].Capture == "customer" {
-		created, err := x.replayCustomer(t, steps)
-		if b.Customer = created.Customer; err != nil {
-			return b, err
-		}
-	}
 	if err := x.rebind(t, steps[len(steps)-1], "ContractRequest", &in); err != nil {
 		return b, err
 	}
-	_, err := editContract(b, &in, replacing, t.Today, &t.Findings)
+	if b, err = contractOf(t, in, t.Today); err == nil && !isListed(*in.BillingInterval) {
+		_, err = editContract(newContract(0), &in, replacing, t.Today, &t.Findings) // for the server's refusal
+	}
+	if steps[0].Capture == "customer" {
+		created, failure := x.replayCustomer(t, steps)
+		b.Customer, err = created.Customer, cmp.Or(failure, err)
+	}
 	return b, err
 }

@@ -85,7 +85,8 @@ func readBundle(doc adapters.Document) (b canonical.Bundle, err error) {
 			return b, canonical.Invalid("amount", "is required in a payment: an amount is never guessed")
 		}
 	}
-	if b.Subscription != nil {
+	if b.Plan != nil {
+		b.Subscription = cmp.Or(b.Subscription, &canonical.Subscription{Meta: canonical.Meta{Origin: b.Plan.Origin}})
 		b.Subscription.Status = cmp.Or(b.Subscription.Status, canonical.SubscriptionActive)
 	}
 	if b.Customer != nil {

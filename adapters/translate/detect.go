@@ -1,7 +1,9 @@
 package translate
 
 import (
+	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/billbox/billbox/adapters"
@@ -10,21 +12,17 @@ import (
 // reader is a shape, made ready to recognise documents.
 type reader struct {
 	adapters.Shape
-	codec *adapters.Codec
-	facts map[string]adapters.Fact // by folded path
-	// members holds each top-level name, as it is spelled and folded; parents each folded path
-	// that has others below it.
-	members, folded, parents map[string]bool
+	codec   *adapters.Codec
+	facts   map[string]adapters.Fact // by folded path
+	parents map[string]bool          // the folded paths that have others below them
 }
 
 func fold(name string) string { return strings.ToLower(strings.TrimSpace(name)) }
 
 func newReader(codec *adapters.Codec, shape adapters.Shape) *reader {
-	r := &reader{Shape: shape, codec: codec, facts: map[string]adapters.Fact{}}
-	r.members, r.folded, r.parents = map[string]bool{}, map[string]bool{}, map[string]bool{}
+	r := &reader{Shape: shape, codec: codec, facts: map[string]adapters.Fact{}, parents: map[string]bool{}}
 	for path, fact := range shape.Fields {
-		member, _, _ := strings.Cut(path, ".")
-		r.facts[fold(path)], r.members[member], r.folded[fold(member)] = fact, true, true
+		r.facts[fold(path)] = fact
 		for i, c := range path {
 			if c == '.' {
 				r.parents[fold(path[:i])] = true
@@ -34,14 +32,30 @@ func newReader(codec *adapters.Codec, shape adapters.Shape) *reader {
 	return r
 }
 
-// score counts a document's members that the shape knows. Spelling settles only a draw: AddPay has
+// member is the path of a document's member, as it is spelled and folded.
+type member struct{ path, folded string }
+
+// membersOf goes two levels deep, which is enough to tell the shapes apart.
+func membersOf(doc adapters.Document) (all []member) {
+	for name, value := range doc {
+		all = append(all, member{name, fold(name)})
+		nested, _ := value.(adapters.Document)
+		for inner := range nested {
+			all = append(all, member{join(name, inner), join(fold(name), fold(inner))})
+		}
+	}
+	return all
+}
+
+// score counts the members that the shape knows. Spelling settles only a draw: AddPay has
 // firstname where the Agreement API has firstName.
-func (r *reader) score(doc adapters.Document) (known, exact int) {
-	for name := range doc {
-		if r.members[name] {
-			known, exact = known+1, exact+1
-		} else if r.folded[fold(name)] {
+func (r *reader) score(members []member) (known, exact int) {
+	for _, m := range members {
+		if r.facts[m.folded] != "" || r.parents[m.folded] {
 			known++
+		}
+		if r.Fields[m.path] != "" {
+			exact++
 		}
 	}
 	return known, exact
@@ -49,23 +63,25 @@ func (r *reader) score(doc adapters.Document) (known, exact int) {
 
 // detect returns the reader that knows most of a document.
 func detect(readers []*reader, doc adapters.Document, from string) (*reader, error) {
-	var best, rival *reader
+	var best *reader
 	var most, mostExact int
+	var formats []string
+	members := membersOf(doc)
 	for _, r := range readers {
-		switch known, exact := r.score(doc); {
+		switch known, exact := r.score(members); {
 		case known > most || (known == most && exact > mostExact):
-			best, rival, most, mostExact = r, nil, known, exact
-		case best != nil && known == most && exact == mostExact && r.codec != best.codec:
-			rival = r
+			best, formats, most, mostExact = r, []string{r.codec.Name}, known, exact
+		case best != nil && known == most && exact == mostExact && !slices.Contains(formats, r.codec.Name):
+			formats = append(formats, r.codec.Name)
 		}
 	}
 	switch {
 	case from != "" && best == nil:
 		return nil, fmt.Errorf("it has no field of a subscription, customer or payment of %s; check --from", from)
 	case best == nil || (from == "" && most < min(2, len(doc))):
-		return nil, fmt.Errorf("it is no subscription, customer or payment in a known format; name the format with --from")
-	case rival != nil:
-		return nil, fmt.Errorf("it could be from %s or from %s; say which with --from", best.codec.Name, rival.codec.Name)
+		return nil, errors.New("it is no subscription, customer or payment in a known format; name the format with --from")
+	case len(formats) > 1:
+		return nil, fmt.Errorf("it could be from %s; say which with --from", strings.Join(formats, " or "))
 	}
 	return best, nil
 }

@@ -19,7 +19,7 @@ func (j *job) facts(b canonical.Bundle) facts {
 	if b.Customer != nil {
 		f.addCustomer(b.Customer)
 	}
-	if b.Plan != nil && b.Subscription != nil {
+	if b.Plan != nil {
 		f.addSubscription(b)
 		f.addDates(b, j.today(b.Subscription))
 	} else if len(b.Payments) > 0 {
@@ -84,6 +84,9 @@ func (f facts) addSubscription(b canonical.Bundle) {
 func (f facts) addDates(b canonical.Bundle, today canonical.Date) {
 	sub, terms := b.Subscription, b.Terms()
 	f[adapters.FactSchedule], f[adapters.FactStart] = evenly(terms.Schedule, terms).String(), terms.First().String()
+	if sub.Start == 0 {
+		f[adapters.FactStart] = ""
+	}
 	if sub.Queued {
 		if charges := b.Charges(today, math.MaxInt); len(charges) > 0 {
 			f[adapters.FactSchedule] = scheduleOf(charges, terms.Schedule).String()

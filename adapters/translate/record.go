@@ -107,6 +107,10 @@ func recordsOf(b canonical.Bundle) (records []canonical.Record) {
 }
 
 func validate(b canonical.Bundle) error {
+	if b.Subscription != nil && b.Subscription.Start == 0 { // which the user may yet supply
+		b.Subscription = new(*b.Subscription)
+		b.Subscription.Start = 1
+	}
 	for _, record := range recordsOf(b) {
 		if err := record.Validate(); err != nil {
 			return err
@@ -149,12 +153,13 @@ func (j *job) toProvider(imported canonical.Bundle, result *Result) ([]adapters.
 		return nil, fmt.Errorf("%s has no request that creates a %s, so there is no sequence to write", j.target.Title, j.kind)
 	}
 	target, refusal := shape.Replay(&j.Translation, steps)
-	if refusal = cmp.Or(refusal, validate(target)); refusal != nil {
-		j.Note("%s would refuse the output: %v.", j.target.Title, strings.TrimSuffix(refusal.Error(), "."))
+	invalid := validate(target)
+	if refusal = cmp.Or(refusal, invalid); refusal != nil {
+		j.Note("The target would refuse the output: %v.", strings.TrimSuffix(refusal.Error(), "."))
 	}
 	j.compare(source, target, refusal == nil, result)
-	if refusal != nil {
-		target = resumed // it has no records to compare, so only what no target keeps is known to be lost
+	if refusal != nil && (invalid != nil || len(recordsOf(target)) == 0) {
+		target = resumed // with nothing read back, only what no target keeps is known to be lost
 	}
 	j.reportFields(source, target)
 	if !j.Sequence {

@@ -1,6 +1,7 @@
 package translate
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"time"
@@ -15,10 +16,9 @@ func (j *job) settle(b canonical.Bundle) canonical.Bundle {
 		return b
 	}
 	today := j.today(b.Subscription)
-	if b.Subscription == nil {
-		b.Subscription, j.startUnknown = newSubscription(b.Plan, today+1), true
+	if b.Subscription, b.Plan = new(*b.Subscription), new(*b.Plan); b.Subscription.Start == 0 {
+		b.Subscription.Start, j.startUnknown = cmp.Or(b.Subscription.NextDue, today+1), b.Subscription.NextDue == 0
 	}
-	b.Subscription, b.Plan = new(*b.Subscription), new(*b.Plan)
 	if b.Subscription.Failures > 0 {
 		j.Note("The source's latest payment was declined. The target will not collect it.")
 	}

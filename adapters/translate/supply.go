@@ -14,12 +14,10 @@ func unpriced(b canonical.Bundle) bool {
 
 // supply fills what a subscription lacks from the settings. They never replace what it states.
 func (j *job) supply(b *canonical.Bundle) {
-	set, startless := j.settings, b.Subscription == nil || (b.Subscription.Queued && len(b.Payments) == 0)
+	set, startless := j.settings, b.Subscription.Start == 0 || (b.Subscription.Queued && len(b.Payments) == 0)
 	switch {
 	case set.start != 0 && !startless:
 		j.Note("--set %s was not used: the record has dates of its own.", setStart)
-	case set.start != 0 && b.Subscription == nil:
-		b.Subscription = newSubscription(b.Plan, set.start)
 	case set.start != 0:
 		b.Subscription.Start = set.start
 	}
@@ -43,10 +41,6 @@ func (j *job) supply(b *canonical.Bundle) {
 		sub.Status = canonical.SubscriptionActive // it waited only for something to bill
 	}
 	b.Subscription.Unpriced, b.Subscription.Queued = false, false
-}
-
-func newSubscription(plan *canonical.Plan, start canonical.Date) *canonical.Subscription {
-	return &canonical.Subscription{Meta: canonical.Meta{Origin: plan.Origin}, Status: canonical.SubscriptionActive, Start: start}
 }
 
 // checkPriced refuses to state an amount that nobody gave.

@@ -87,9 +87,7 @@ func New(dialects []adapters.Dialect, options Options, out io.Writer) (_ *Transl
 func codecsOf(dialects []adapters.Dialect) []*adapters.Codec {
 	var codecs []*adapters.Codec
 	for _, dialect := range dialects {
-		if d, ok := dialect.(interface{ Codec() adapters.Codec }); ok {
-			codecs = append(codecs, new(d.Codec()))
-		}
+		codecs = append(codecs, new(dialect.Codec()))
 	}
 	return append(codecs, canonicalCodec())
 }

@@ -1,0 +1,72 @@
+package agreement
+
+import (
+	"cmp"
+	"strings"
+
+	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/adapters/internal/wire"
+	"github.com/billbox/billbox/canonical"
+)
+
+func (x translator) importPayment(t *adapters.Translation, doc adapters.Document) (b canonical.Bundle, err error) {
+	p := new(canonical.Payment)
+	switch state := wire.MemberText(doc, "state"); strings.ToLower(state) {
+	case "", "ready", "awaitingcharge":
+		p.Status = canonical.PaymentScheduled
+	case "pending", "awaitingretry":
+		p.Status = canonical.PaymentPending
+	case "charged":
+		p.Status = canonical.PaymentPaid
+	case "failed", "rejected":
+		p.Status = canonical.PaymentFailed
+	case "cancelled":
+		p.Status = canonical.PaymentCancelled
+	default:
+		return b, canonical.Invalid("state", "must be a payment's, such as Ready or Charged, to tell whether it is still to be charged; got %.40q", state)
+	}
+	amount, amountErr := canonical.ParseAmount("amount", wire.MemberText(doc, "amount"))
+	currency, currencyErr := parseCurrency(wire.MemberText(doc, "currencyCode"), &t.Findings)
+	p.Money = canonical.Money{Amount: wire.Round("amount", amount, currency, &t.Findings), Currency: currency}
+	p.Due, err = x.parseDate("dueDate", wire.MemberText(doc, "dueDate"), &t.Findings)
+	return canonical.Bundle{Payments: []*canonical.Payment{p}}, cmp.Or(amountErr, currencyErr, err)
+}
+
+// exportPayment has no request that states a payment to work with. One still to come is a manual
+// agreement that is billed once; any other is written as the API would show it.
+func (x translator) exportPayment(t *adapters.Translation, b canonical.Bundle) ([]adapters.Step, error) {
+	p := b.Payments[0]
+	if p.Status != canonical.PaymentScheduled {
+		t.Note("The Agreement API has no request that records a past payment, so the output is the payment as that API shows one.")
+		step, err := wire.JSONStep(adapters.Step{Path: "/payment", Main: true}, x.showPayment(p, canonical.Bundle{}))
+		return []adapters.Step{step}, err
+	}
+	if p.Due > t.Today {
+		t.Note("The Agreement API charges a manual payment as soon as it is asked to; ask for this one on %s.", p.Due)
+	}
+	b.Subscription = &canonical.Subscription{Status: canonical.SubscriptionActive, Start: t.Today, Reference: p.Reference}
+	b.Subscription.Origin = cmp.Or(p.Origin, dialectName)
+	b.Plan = &canonical.Plan{
+		Name: cmp.Or(p.Description, p.Reference), Schedule: canonical.Schedule{Unit: canonical.Manual},
+		Price: canonical.FlatPrice(p.Currency, p.Amount, canonical.Amount{}, p.Amount),
+	}
+	steps, err := x.exportSubscription(t, b)
+	bill, billErr := create("payment", paymentRequest{SubscriptionGUID: adapters.Captured("subscription")})
+	return append(steps, bill), cmp.Or(err, billErr)
+}
+
+func (x translator) replayPayment(t *adapters.Translation, steps []adapters.Step) (canonical.Bundle, error) {
+	bodies, err := bodiesOf(t, steps)
+	if err != nil {
+		return canonical.Bundle{}, err
+	}
+	if shown, _ := bodies["payment"].(wire.Object); len(steps) == 1 {
+		return x.importPayment(t, shown)
+	}
+	b, err := x.importJoined(t, bodies)
+	if err != nil {
+		return canonical.Bundle{}, err
+	}
+	p := &canonical.Payment{Status: canonical.PaymentScheduled, Money: b.Terms().Money, Reference: b.Subscription.Reference, Description: b.Plan.Name}
+	return canonical.Bundle{Payments: []*canonical.Payment{p}, Customer: b.Customer}, nil
+}
