@@ -1,8 +1,12 @@
 package conformance_test
 
 import (
+	"encoding/json"
+	"fmt"
+	"net/http"
 	"net/http/httptest"
 	"strings"
+	"sync/atomic"
 	"testing"
 
 	"github.com/billbox/billbox/conformance"
@@ -81,6 +85,8 @@ func TestAnExportedJournalPassesWhenReplayed(t *testing.T) {
 		t.Fatal(err)
 	}
 	target := billbox(t, sandbox.Config{})
+	// This one posts no webhook: the port of a recorded receiver may be another's by now.
+	silent := billbox(t, sandbox.Config{Public: true, AdminToken: "admin"})
 	for _, f := range suite {
 		if !f.OnlyCallsThatReplay() {
 			continue
@@ -103,9 +109,55 @@ func TestAnExportedJournalPassesWhenReplayed(t *testing.T) {
 				}
 				return
 			}
-			if report := run(t, target, string(text)); !report.OK {
+			if report := run(t, silent, string(text)); !report.OK {
 				t.Errorf("%q\n%s", notes, report.Results[0])
 			}
 		})
+	}
+}
+
+func TestANewDialectGetsItsCredentialsFromTheSandbox(t *testing.T) {
+	t.Parallel()
+	var sandboxDocument atomic.Value
+	mux := http.NewServeMux()
+	mux.HandleFunc("/", echo)
+	mux.HandleFunc("GET /_billbox/routes", func(w http.ResponseWriter, _ *http.Request) { fmt.Fprint(w, `{"items": []}`) })
+	mux.HandleFunc("POST /_billbox/sandboxes", func(_ http.ResponseWriter, r *http.Request) {
+		var made struct{ Name, Key string }
+		if err := json.NewDecoder(r.Body).Decode(&made); err != nil {
+			t.Error(err)
+		}
+		sandboxDocument.Store(`{"examples": [{"dialect": "fifth", "headers": [{"name": "X-Login", "value": "` + made.Name + "/" + made.Key + `"}]}]}`)
+	})
+	mux.HandleFunc("GET /_billbox/sandboxes/{name}", func(w http.ResponseWriter, _ *http.Request) { fmt.Fprint(w, sandboxDocument.Load()) })
+	server := httptest.NewServer(mux)
+	t.Cleanup(server.Close)
+
+	parsed, err := conformance.Parse("f.yaml", []byte(`
+dialect: addpay
+steps:
+  - {request: GET /x, expect: {status: 200, headers: {Got-X-Login: "${name}/${key}"}}}
+  - {request: GET /x, auth: {key: wrong}, expect: {status: 200, headers: {Got-X-Login: "${name}/wrong"}}}
+`))
+	if err != nil {
+		t.Fatal(err)
+	}
+	for dialect, want := range map[string]string{"fifth": "", "sixth": "does not serve the dialect sixth"} {
+		report, err := conformance.Run(t.Context(), conformance.Target{URL: server.URL}, []conformance.Fixture{parsed[0].Speaking(dialect)}, conformance.Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := report.Results[0].String(); report.OK != (want == "") || !strings.Contains(got, want) {
+			t.Errorf("%s:\n%s", dialect, got)
+		}
+	}
+}
+
+func TestFixturesCanNameEveryDialectThatIsServed(t *testing.T) {
+	t.Parallel()
+	for _, d := range sandbox.Dialects() {
+		if _, err := conformance.Parse("f.yaml", []byte("dialect: "+d.Name()+"\nsteps: [{request: GET /, expect: 200}]")); err != nil {
+			t.Errorf("%v; add it to Dialect in schemas/fixture.json", err)
+		}
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"encoding/base64"
 	"maps"
 	"net/http"
+	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -12,6 +13,8 @@ import (
 
 // A shorter secret, such as the key "test", is also an ordinary word.
 const minDistinctive = 8
+
+var credentialHeader = regexp.MustCompile(`(?i)authorization|key|token|secret`)
 
 // secret is a credential that reports must not show, since they end up in CI
 // logs, and the shell expression that stands for it.
@@ -43,7 +46,7 @@ func (p *player) curl(req *http.Request, body []byte) string {
 	}
 	for _, name := range slices.Sorted(maps.Keys(req.Header)) {
 		if name != "User-Agent" {
-			words = append(words, "-H", word(name+": "+req.Header.Get(name), name == "Authorization" || name == "Api_key"))
+			words = append(words, "-H", word(name+": "+req.Header.Get(name), credentialHeader.MatchString(name)))
 		}
 	}
 	for _, name := range []string{"Accept", "Content-Type"} { // curl would add its own

@@ -22,3 +22,10 @@ func (f Fixture) FailingAtItsEnd() Fixture {
 	def.Steps = append(slices.Clip(def.Steps), step)
 	return Fixture{&def}
 }
+
+// Speaking returns f in a dialect that no schema names yet.
+func (f Fixture) Speaking(dialect string) Fixture {
+	def := *f.def
+	def.Dialect = dialect
+	return Fixture{&def}
+}

@@ -22,9 +22,10 @@ func TestAMistakeNamesItsFileLineAndFix(t *testing.T) {
 	t.Parallel()
 	const head = "dialect: addpay\nsteps:\n  - request: GET /x\n" // what follows is on line 4
 	for text, want := range map[string]string{
-		"":                                         "1: the file holds no fixture",
-		"name: a\nstep: []":                        `2: a fixture file has no key "step"; did you mean steps?`,
-		"name: a\nsteps: []":                       "1: a fixture needs steps",
+		"":                   "1: the file holds no fixture",
+		"name: a\nstep: []":  `2: a fixture file has no key "step"; did you mean steps?`,
+		"name: a\nsteps: []": "1: a fixture needs steps",
+		head + "    expect: 200\n  - clock: 3months": "5: clock",
 		"dialect: adpay":                           "1: there is no dialect \"adpay\"; did you mean addpay?",
 		"sandbox: {strikt: true}":                  "did you mean strict?",
 		"steps:\n - {request: GET /x}":             "2: say whose credentials",

@@ -93,8 +93,28 @@ func (p *player) authorize(ctx context.Context, h http.Header, r *fixture.Reques
 		if r.Control() && p.AdminToken != "" {
 			h.Set("Authorization", "Bearer "+p.AdminToken)
 		}
+	default:
+		return p.authorizeAsExample(ctx, h, r.Dialect, as)
 	}
 	return nil
+}
+
+// authorizeAsExample asks a billbox for the credentials of a dialect that the runner does not know.
+func (p *player) authorizeAsExample(ctx context.Context, h http.Header, dialect string, as *account) error {
+	info, err := p.sandbox(ctx, p.in.name)
+	if err != nil {
+		return fmt.Errorf("asking for the credentials of %s: %w; or use auth: none, and send them in headers", dialect, err)
+	}
+	swap := strings.NewReplacer(p.in.key, as.key, p.in.name, as.name, p.in.basic(), as.basic())
+	for _, example := range info.Examples {
+		if example.Dialect == dialect {
+			for _, header := range example.Headers {
+				h.Set(header.Name, swap.Replace(header.Value))
+			}
+			return nil
+		}
+	}
+	return fmt.Errorf("the target does not serve the dialect %s", dialect)
 }
 
 // logIn gets a Syntch JWT, once for the run.

@@ -57,12 +57,16 @@ type list[T any] struct {
 
 // sandboxInfo is what the runner reads of a sandbox.
 type sandboxInfo struct {
-	Name        string    `json:"name"`
-	Key         string    `json:"key"`
-	Now         time.Time `json:"now"`
-	Seed        string    `json:"seed"`
-	Strict      bool      `json:"strict"`
-	HiPayTotals string    `json:"hipay_totals"`
+	Name     string    `json:"name"`
+	Key      string    `json:"key"`
+	Now      time.Time `json:"now"`
+	Examples []struct {
+		Dialect string `json:"dialect"`
+		Headers []struct {
+			Name  string `json:"name"`
+			Value string `json:"value"`
+		} `json:"headers"`
+	} `json:"examples"`
 }
 
 // connect finds out whether the target is a billbox, by asking for its routes.

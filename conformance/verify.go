@@ -115,11 +115,11 @@ func Verify(ctx context.Context, target Target, alsoFail ...Kind) (*Verdict, err
 	return v, nil
 }
 
-// unacknowledged groups the webhooks that had a receiver and never got a 2xx from it.
+// unacknowledged groups the webhooks that had a receiver and never got the answer that their provider wants.
 func unacknowledged(deliveries []delivery) []Finding {
 	var found []Finding
 	for _, d := range deliveries {
-		if d.Status == "delivered" || d.Status == "no_receiver" || d.inFlight() {
+		if d.Status == "delivered" || d.Status == "no_receiver" || d.inFlight() || d.answerIgnored() {
 			continue
 		}
 		f := Finding{Kind: Unacknowledged, Dialect: d.Dialect, Route: "POST " + withoutSecrets(d.URL), Code: d.Status, First: d.Event, Count: 1}
@@ -134,12 +134,19 @@ func unacknowledged(deliveries []delivery) []Finding {
 	return found
 }
 
+// answerIgnored reports whether the receiver answered a provider that does not
+// look at the answer: one that gave up after its first post.
+func (d delivery) answerIgnored() bool {
+	own := slices.DeleteFunc(slices.Clone(d.Attempts), func(a attempt) bool { return a.Extra })
+	return d.Status == "failed" && len(own) == 1 && own[0].StatusCode != 0
+}
+
 func (d delivery) remedy() string {
 	if d.Status == "blocked" || len(d.Attempts) == 0 {
 		return "billbox may not call this host. Use a receiver on loopback, or name the host in serve --webhook-allow."
 	}
 	if status := d.Attempts[len(d.Attempts)-1].StatusCode; status != 0 {
-		return fmt.Sprintf("The receiver answered %d. Answer 2xx once the webhook is stored.", status)
+		return fmt.Sprintf("The receiver answered %d, which the provider takes for a failure. Answer 200 once the webhook is stored.", status)
 	}
 	return "The receiver did not answer. Keep it listening while the clock moves."
 }

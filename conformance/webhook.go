@@ -24,10 +24,12 @@ type delivery struct {
 	Headers  map[string]string `json:"headers"`
 	Body     string            `json:"body"`
 	Status   string            `json:"status"`
-	Attempts []struct {
-		StatusCode int    `json:"status_code"`
-		Error      string `json:"error"`
-	} `json:"attempts"`
+	Attempts []attempt         `json:"attempts"`
+}
+
+type attempt struct {
+	StatusCode int  `json:"status_code"`
+	Extra      bool `json:"extra"` // a replay or an injected duplicate
 }
 
 func (d delivery) message() *match.Message {

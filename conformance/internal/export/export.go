@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"net/http"
 	"path"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -15,10 +16,13 @@ import (
 	"github.com/billbox/billbox/conformance/internal/value"
 )
 
-// Sandbox holds the settings that a replay must share.
+// Sandbox is where the journal was recorded.
 type Sandbox struct {
-	Name, Seed, HiPayTotals string
-	Strict                  bool
+	Name        string
+	Settings    []value.Member // that a replay must share
+	Credentials []string       // the headers that sign a request in
+	// Locate returns the list and number of the record with an id, as in payments/3, or nothing.
+	Locate func(id string) string
 }
 
 // Entry is an item of S/requests.
@@ -49,6 +53,7 @@ type exporter struct {
 	steps    []*value.Node
 	notes    []string
 	issued   map[string]*origin // ids and links that the server made up
+	secrets  map[string]*origin // masked values in replies, by their field's name
 	sent     map[string]bool    // words that the client chose
 	captures int
 }
@@ -58,17 +63,11 @@ func Fixture(sandbox Sandbox, entries []Entry) ([]byte, []string) {
 	if len(entries) == 0 {
 		return nil, nil
 	}
-	x := &exporter{Sandbox: sandbox, now: entries[0].At, issued: map[string]*origin{}, sent: map[string]bool{}}
+	// A clock move is journalled after the calls that receivers made during it.
+	start := slices.MinFunc(entries, func(a, b Entry) int { return a.At.Compare(b.At) }).At
+	x := &exporter{Sandbox: sandbox, now: start, issued: map[string]*origin{}, secrets: map[string]*origin{}, sent: map[string]bool{}}
 	settings := object("now", timestamp(x.now))
-	if x.Seed != "" {
-		set(settings, "seed", value.Str(x.Seed))
-	}
-	if x.Strict {
-		set(settings, "strict", &value.Node{Kind: value.Bool, Text: "true"})
-	}
-	if x.HiPayTotals == "arithmetic" {
-		set(settings, "hipay_totals", value.Str(x.HiPayTotals))
-	}
+	settings.Members = append(settings.Members, x.Settings...)
 	for _, e := range entries {
 		x.add(e)
 	}
@@ -89,6 +88,8 @@ func (x *exporter) add(e Entry) {
 	}
 	refused := e.Reply.Status >= http.StatusBadRequest
 	switch {
+	case e.Dialect == "control" && e.Fault != "":
+		x.leaveOut(e, "it is a webhook's fault, and changes no reply")
 	case e.Dialect == "control":
 		if !refused {
 			x.control(e)
@@ -128,6 +129,7 @@ func (x *exporter) control(e Entry) {
 			}
 		}
 	case "outcomes":
+		x.lookUpIDs(e)
 		if body, err := value.ParseJSON([]byte(x.template(e.Request.Body))); err == nil {
 			x.steps = append(x.steps, object("outcomes", body))
 		}

@@ -17,8 +17,9 @@ var (
 	idLike     = regexp.MustCompile(`^[\w-]{8,}$`)
 	dateLike   = regexp.MustCompile(`^\d{4}-\d\d-\d\d$`)
 	amountLike = regexp.MustCompile(`^\D{0,4}\d[\d,]{0,8}(\.\d+)?$`)
-	// A stand-in card number may be of another brand than the masked one.
-	cardDetail = regexp.MustCompile(`(?i)brand|cardtype|scheme|issuer|^bin$`)
+	// A stand-in card number may be of another brand than the masked one, and a
+	// replay's webhooks meet another receiver, or none.
+	varying = regexp.MustCompile(`(?i)brand|cardtype|scheme|issuer|^(bin|delivered|attempts)$`)
 )
 
 // origin is where a reply first showed an id or a link.
@@ -44,6 +45,9 @@ func (x *exporter) variable(o *origin) string {
 // learn notes the ids and links in a reply.
 func (x *exporter) learn(step *value.Node, reply Message) {
 	note := func(source, text string) {
+		if text == "***" {
+			x.noteSecret(step, source)
+		}
 		if link, err := url.Parse(text); err == nil && link.Host != "" {
 			text = link.RequestURI()
 		} else if !idLike.MatchString(text) || x.stable(text) {
@@ -98,7 +102,7 @@ func walkXML(reply Message, visit func(path, text string)) {
 // stable reports whether a replay will give the same text: one that is not an
 // id, a link, a time of day, masked, or the sandbox's name.
 func (x *exporter) stable(text string) bool {
-	if strings.Contains(text, "**") || strings.Contains(text, "://") || strings.Contains(text, x.Name) {
+	if strings.Contains(text, "*") || strings.Contains(text, "://") || strings.Contains(text, x.Name) || recordID.MatchString(text) {
 		return false
 	}
 	if dateLike.MatchString(text) || amountLike.MatchString(text) && !idLike.MatchString(text) {
@@ -122,7 +126,7 @@ func (x *exporter) expectation(reply Message) *value.Node {
 	}
 	paths := &value.Node{Kind: value.Map}
 	walkXML(reply, func(path, text string) {
-		if text != "" && x.stable(text) && !cardDetail.MatchString(path) {
+		if text != "" && x.stable(text) && !varying.MatchString(path) {
 			set(paths, path, value.Str(escape(text)))
 		}
 	})
@@ -149,7 +153,7 @@ func (x *exporter) subset(n *value.Node) *value.Node {
 		out.Items = append(out.Items, want)
 	}
 	for _, m := range n.Members {
-		if want := x.subset(m.Value); want != nil && !strings.Contains(m.Key, "$") && !cardDetail.MatchString(m.Key) {
+		if want := x.subset(m.Value); want != nil && !strings.Contains(m.Key, "$") && !varying.MatchString(m.Key) {
 			out.Members = append(out.Members, value.Member{Key: m.Key, Value: want})
 		}
 	}

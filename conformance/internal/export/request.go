@@ -18,14 +18,19 @@ var (
 	word         = regexp.MustCompile(`[\w-]+`)
 	masked       = regexp.MustCompile(`\*\*`)
 	maskedNumber = regexp.MustCompile(`\*[* +-]*\d{4}`)
+	// In a number that also has letters, or is very short, the digits are starred one by one.
+	maskedDigits = regexp.MustCompile(`(?i)(?:account|number|iban)\w*["':=> ]+[\w *+-]*\*`)
 	maskedKey    = regexp.MustCompile(`(?i)((?:password|api_?key)\W{1,6})\*\*\*`)
 	// The journal holds UTF-8, whatever was sent.
 	charset = regexp.MustCompile(`(?i)((?:charset=|<\?xml[^>]*encoding=)["']?)[\w-]+`)
 	// The runner sets these itself, or they say nothing to the server.
-	automatic = regexp.MustCompile(`^(Authorization|Username|Api_?key|Cookie|User-Agent|Content-Length|Content-Md5|Requestmd5|Accept-\w+|Connection|Host|Origin|Referer|Expect|Sec-.*|X-Forwarded-.*)$`)
+	automatic = regexp.MustCompile(`^(Authorization|Api_?key|Cookie|User-Agent|Content-Length|Content-Md5|Requestmd5|Accept-\w+|Connection|Host|Origin|Referer|Expect|Sec-.*|X-Forwarded-.*)$`)
 )
 
 func (x *exporter) request(e Entry) *value.Node {
+	if e.Reply.Status != http.StatusNotFound && x.issued[e.Path] == nil { // a missing record may come only later
+		x.lookUpIDs(e)
+	}
 	uri := strings.TrimSuffix(e.Path+"?"+e.Query, "?")
 	if link := x.issued[uri]; link != nil {
 		uri = "${" + x.variable(link) + "|path}"
@@ -59,7 +64,7 @@ func (x *exporter) headers(e Entry) *value.Node {
 	sent, kept := e.Request.Headers, &value.Node{Kind: value.Map}
 	for _, name := range slices.Sorted(maps.Keys(sent)) {
 		text := strings.Join(sent[name], ", ")
-		if !automatic.MatchString(name) && (name != "Accept" || text != "application/json") {
+		if !automatic.MatchString(name) && !slices.Contains(x.Credentials, name) && (name != "Accept" || text != "application/json") {
 			set(kept, name, value.Str(x.template(charset.ReplaceAllString(text, "${1}utf-8"))))
 		}
 	}
@@ -92,7 +97,8 @@ func (x *exporter) template(text string) string {
 	userName := regexp.MustCompile(`(?i)(username\W{1,6})` + regexp.QuoteMeta(x.Name) + `\b`)
 	text = userName.ReplaceAllString(text, "${1}$${name}")
 	text = maskedKey.ReplaceAllString(text, "${1}$${key}")
-	text = maskedNumber.ReplaceAllStringFunc(text, standIn)
+	text = maskedNumber.ReplaceAllStringFunc(x.restoreSecrets(text), standIn)
+	text = maskedDigits.ReplaceAllStringFunc(text, func(field string) string { return strings.ReplaceAll(field, "*", "1") })
 	return strings.NewReplacer("****", "1234", "***", "123").Replace(text)
 }
 
