@@ -13,10 +13,12 @@ import (
 
 // The names that --set has for this dialect.
 const (
-	setCustomer = "customer"
-	setCount    = "count"
-	setName     = "name"
-	setEmail    = "email"
+	setCustomer    = "customer"
+	setCount       = "count"
+	setName        = "name"
+	setEmail       = "email"
+	setReference   = "reference"
+	setDescription = "description"
 )
 
 var notInReference = regexp.MustCompile(`[^A-Za-z0-9-]+`)
@@ -40,7 +42,7 @@ func (d *dialect) Codec() adapters.Codec {
 			With(adapters.FactProgress, "status").With(adapters.FactRecord, "customer"))
 	return adapters.Codec{
 		Name: name, Title: title, Formats: []string{"json"}, Envelopes: []string{"data"},
-		Settings: []string{setCustomer, setCount, setName, setEmail}, Queues: true, FalseIsUnset: true,
+		Settings: []string{setCustomer, setCount, setName, setEmail, setReference, setDescription}, Queues: true, FalseIsUnset: true,
 		Lacks: map[adapters.Fact]string{
 			adapters.FactTax:       "AddPay has one amount, which includes the tax",
 			adapters.FactLines:     "AddPay has one amount, which includes the tax",

@@ -72,10 +72,7 @@ func (r *transactionRequest) records(f *adapters.Findings) (b canonical.Bundle, 
 func transactionBody(t *adapters.Translation, p *canonical.Payment) (transactionRequest, error) {
 	own, err := transactionOf(p)
 	reference, description := asReference(p.Reference, &p.Meta), wire.Clip(strings.TrimSpace(p.Description), maxDescription)
-	if reference == "" || description == "" {
-		reference, description = cmp.Or(reference, "TRANSLATED"), cmp.Or(description, reference, "Payment")
-		t.Lose(adapters.Assumed, "reference, description", "a transaction requires both, so what the source lacks is made from the other, or is a plain word")
-	}
+	reference, description = t.Need("reference", setReference, reference), t.Need("description", setDescription, description)
 	request := transactionRequest{
 		Reference: &reference, Description: &description, Intent: own.own.Intent,
 		Amount:        &amountRequest{Value: &p.Amount, CurrencyCode: string(p.Currency)},

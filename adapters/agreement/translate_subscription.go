@@ -97,7 +97,9 @@ func (x translator) exportSubscription(t *adapters.Translation, b canonical.Bund
 	body := stated.request()
 	if body.ContactGUID = cmp.Or(t.Set[setContact], body.ContactGUID); sub.Origin != dialectName {
 		body.ExternalID = sub.Reference
-		t.Lose(adapters.Assumed, "agreementType, unit, taxDeductable", "the source has no such fields, so they are %s, %s and %t", body.AgreementType, body.Unit, body.TaxDeductable)
+		for _, field := range []string{"agreementType", "unit", "taxDeductable"} {
+			t.Lose(adapters.Assumed, field, "the source has no such field, so the agreement is %s, is counted in %s, and is tax deductible", body.AgreementType, body.Unit)
+		}
 	}
 	main, err := create("agreement", body)
 	if main.Main = true; err != nil || !adapters.Bills(sub) {

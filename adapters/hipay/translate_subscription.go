@@ -41,6 +41,11 @@ func (x *translator) importSubscription(t *adapters.Translation, doc adapters.Do
 	if wire.MemberText(doc, "tax") == "" && !b.Subscription.Unpriced {
 		t.Lose(adapters.Assumed, "tax", "the source has none, so HiPay's default of %s%% applies", defaultTax)
 	}
+	for _, line := range price.Lines {
+		if part, _ := partOf(line.Ext, rowPart{}); part.NullPrice { // it was written just now
+			t.Lose(adapters.Assumed, "subscriptionrows.price_excl_vat", "a row has no price, and counts as 0")
+		}
+	}
 	transactions, _ := wire.Member(doc, "transactions").([]wire.Tree)
 	if slices.ContainsFunc(transactions, func(row wire.Tree) bool { return wire.MemberText(row, "operation") == string(cancellation) }) {
 		t.Note("The subscription's transactions include a cancellation; check that it is still to be billed.")

@@ -59,9 +59,13 @@ func canonicalCodec() *adapters.Codec {
 }
 
 func readBundle(doc adapters.Document) (b canonical.Bundle, err error) {
-	data, err := wire.Marshal(doc)
+	err = spellDates(wire.Member(doc, "subscription"), "start", "end", "next_due", "last_due")
+	payments, _ := wire.Member(doc, "payments").([]wire.Tree)
+	for _, p := range payments {
+		err = cmp.Or(err, spellDates(p, "due"))
+	}
 	if err == nil {
-		err = json.Unmarshal(data, &b)
+		err = wire.Recast(doc, &b)
 	}
 	if mismatch, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
 		return b, canonical.Invalid(mismatch.Field, "cannot be a %s; see what --to canonical writes", mismatch.Value)
@@ -93,6 +97,24 @@ func readBundle(doc adapters.Document) (b canonical.Bundle, err error) {
 		b.Customer.Status = cmp.Or(b.Customer.Status, canonical.CustomerActive)
 	}
 	return b, nil
+}
+
+// spellDates lets a record's dates be written as freely as those of the providers' formats.
+func spellDates(record wire.Tree, names ...string) error {
+	object, _ := record.(wire.Object)
+	for sent := range object {
+		if !slices.Contains(names, fold(sent)) {
+			continue
+		}
+		date, err := wire.MemberDate(object, sent, new(adapters.Findings))
+		if err != nil {
+			return err
+		}
+		if date != 0 {
+			object[sent] = date.String()
+		}
+	}
+	return nil
 }
 
 // toCanonical writes a record whole, past and all.

@@ -139,6 +139,7 @@ func TestAnAmountIsNeverGuessed(t *testing.T) {
 	if len(o.Errors) != 1 || !strings.Contains(o.Errors[0].Message, "--set amount=") || o.output != "" {
 		t.Errorf("errors %v, output %q", o.Errors, o.output)
 	}
+	to(t, "agreement", strings.Replace(hipaySample, ":17,", ":null,", 1)).has(`"amount":50`).loses(adapters.Assumed, "subscriptionrows.price_excl_vat", "counts as 0")
 	to(t, "agreement", empty, "amount=35").equivalent().has(`"amountTotal":35,"currencyCode":"ZAR","scheduleFixedDay":4`)
 	to(t, "syntch", empty, "amount=35", "currency=USD").equivalent().has(`"TotalAmount":35,"StartDate":"2030-02-04T00:00:00"`)
 }

@@ -48,6 +48,7 @@ func TestAnyWayOfSavingTwoRecordsGivesTheSameOutput(t *testing.T) {
 		"UTF-16, unmarked":   encoded(unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM), lines),
 		"Windows-1252":       encoded(charmap.Windows1252, lines),
 		"letter case":        strings.NewReplacer("BillAmount", "billamount", "StartDate", "STARTDATE").Replace(lines),
+		"no-break spaces":    strings.ReplaceAll(list, ",", ",\u00A0"),
 		"date spelling":      strings.ReplaceAll(lines, "2030-02-21", "21/02/2030"),
 		"XML list":           `<?xml version="1.0"?>` + xmlList,
 		"XML in UTF-16":      encoded(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), `<?xml version="1.0" encoding="utf-16"?>`+xmlList),

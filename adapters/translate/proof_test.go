@@ -179,3 +179,19 @@ func TestASequenceKeepsPeoplesTextAsText(t *testing.T) {
 		}
 	}
 }
+
+func TestASequenceCreatesTheCustomerThatCameWithASubscription(t *testing.T) {
+	t.Parallel()
+	const source = `{"customer":{"first_name":"Demo","last_name":"Customer","email":"payer@example.com"},"subscription":{"start":"21 Feb 2030"},
+		"plan":{"name":"Gym","price":{"currency":"EUR","net":"9","total":"9"},"schedule":{"unit":"month","every":1,"phase":1,"day":21}}}`
+	for _, target := range providers() {
+		sb := newSandbox(t)
+		play(t, sb, run(t, source, translate.Options{To: target, Sequence: true, Set: inEuros()}).equivalent().output)
+		var customers struct{ Items []canonical.Customer }
+		sb.Control("GET", "/customers", nil, &customers)
+		c, sub := customers.Items[0], sb.Subscriptions()[0]
+		if c.DisplayName() != "Demo Customer" || c.Email != "payer@example.com" || sub.Customer != c.Number || sub.Start.String() != "2030-02-21" {
+			t.Errorf("%s stored %+v and %+v", target, c, sub)
+		}
+	}
+}

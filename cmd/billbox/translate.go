@@ -34,7 +34,7 @@ approximated or assumed, and says whether the next 24 charges are the same on bo
   start, amount      a subscription's start date, and what it charges
   currency           what the target account bills in; source_currency is the source account's
   name, email        a customer's
-  addpay             customer, count (of transactions to queue)
+  addpay             customer, count (of transactions to queue), reference, description
   syntch             token, customer, merchant, street
   agreement          contact, payment_method
   hipay              client
@@ -79,12 +79,15 @@ func (f *translateFlags) run(cmd *cobra.Command, files []string) (err error) {
 	defer report.Close()
 	talk := newTranslateTalk(cmd.ErrOrStderr())
 	for _, file := range files {
-		err = cmp.Or(err, translateFile(cmd, translator, file, func(r translate.Result) error {
+		err = translateFile(cmd, translator, file, func(r translate.Result) error {
 			if talk.tell(file, r); f.report == "" {
 				return nil
 			}
 			return report.Add(file, r)
-		}))
+		})
+		if err != nil {
+			break
+		}
 	}
 	summary, closeErr := translator.Close()
 	talk.clearProgress()
@@ -96,7 +99,7 @@ func (f *translateFlags) run(cmd *cobra.Command, files []string) (err error) {
 	}
 	switch {
 	case summary.Failed > 0:
-		return fmt.Errorf("%d of %d records could not be translated", summary.Failed, summary.Records)
+		return fmt.Errorf("%d of %d records could not be translated; the first is %s", summary.Failed, summary.Records, talk.firstError)
 	case summary.Different > 0 && !f.allowLoss:
 		return errFailed
 	}

@@ -23,17 +23,18 @@ const maxRemembered = 10_000
 // translateTalk writes the report as text. A large input has the same few losses in every record,
 // so each is told once; differences and errors are told every time.
 type translateTalk struct {
-	out      *bufio.Writer
-	told     map[string]bool
-	repeats  int
-	last     translate.Result
-	terminal bool
-	shownAt  time.Time // of the progress line, or of the start
-	showing  bool
+	out        *bufio.Writer
+	told       map[string]bool
+	repeats    int
+	last       translate.Result
+	firstError string
+	terminal   bool
+	shownAt    time.Time // of the progress line, or of the start
+	showing    bool
 }
 
 func newTranslateTalk(w io.Writer) *translateTalk {
-	return &translateTalk{out: bufio.NewWriter(w), told: map[string]bool{}, terminal: isTerminal(w), shownAt: time.Now()}
+	return &translateTalk{out: bufio.NewWriter(w), told: map[string]bool{}, terminal: isTerminal(w) && os.Getenv("TERM") != "dumb", shownAt: time.Now()}
 }
 
 func isTerminal(stream any) bool {
@@ -51,6 +52,7 @@ func (t *translateTalk) tell(file string, r translate.Result) {
 	}
 	for _, e := range r.Errors {
 		lines = append(lines, "error         "+e.Message)
+		t.firstError = cmp.Or(t.firstError, fmt.Sprintf("record %d: %s", r.Record, plainText(e.Message)))
 	}
 	if len(r.Errors) == 0 && !r.Equivalent {
 		lines = append(lines, differenceLines(r)...)

@@ -49,6 +49,8 @@ func (s *scanner) jsonObject(mayWrap bool) {
 		case isSpace(c):
 			s.take()
 			continue
+		case s.takeNoBreakSpace(c):
+			continue
 		case c == '"':
 			from := len(s.text)
 			if !s.jsonString() {

@@ -74,9 +74,14 @@ func (s *scanner) peek() (byte, bool) {
 	return next[0], true
 }
 
-// take moves the byte that peek returned to the text, which stops growing once it is too long.
+// take moves the byte that peek returned to the text.
 func (s *scanner) take() {
 	c, _ := s.in.ReadByte()
+	s.keep(c)
+}
+
+// keep stops adding to a text once it is too long.
+func (s *scanner) keep(c byte) {
 	if s.column++; c == '\n' {
 		s.line, s.column = s.line+1, 0
 	}
@@ -99,10 +104,23 @@ func (s *scanner) peekValue() (byte, bool) {
 			s.take()
 		case ok && c == mark[0] && s.ahead(mark):
 			_, _ = s.in.Discard(len(mark))
+		case ok && s.takeNoBreakSpace(c):
 		default:
 			return c, ok
 		}
 	}
+}
+
+// takeNoBreakSpace reads one as a plain space. Samples copied from a provider's web page are
+// indented with them.
+func (s *scanner) takeNoBreakSpace(next byte) bool {
+	const space = "\u00A0"
+	if next != space[0] || !s.ahead(space) {
+		return false
+	}
+	_, _ = s.in.Discard(len(space))
+	s.keep(' ')
+	return true
 }
 
 func isSpace(c byte) bool { return c == ' ' || c == '\n' || c == '\r' || c == '\t' }
