@@ -29,7 +29,10 @@ const (
 	gatewayRoot = "/invoice/hipay/"
 )
 
-type dialect struct{ api *tastypie.API }
+type dialect struct {
+	api        *tastypie.API
+	translator translator
+}
 
 // New returns the dialect.
 func New() adapters.Dialect {

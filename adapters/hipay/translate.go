@@ -20,8 +20,8 @@ const (
 // translator reads documents with the schemas and the mapping of the server's own routes.
 type translator struct{ binder wire.Binder }
 
-func (*dialect) Codec() adapters.Codec {
-	x := new(translator)
+func (d *dialect) Codec() adapters.Codec {
+	x := &d.translator
 	client := adapters.Fields{
 		"name": adapters.FactCustomerName, "email": adapters.FactEmail, "tel": adapters.FactPhone, "resource_uri": adapters.FactRecord,
 		"zip": adapters.FactPostalCode, "city": adapters.FactCity, "country": adapters.FactCountry,

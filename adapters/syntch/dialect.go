@@ -27,7 +27,8 @@ type (
 )
 
 type dialect struct {
-	service *servicestack.Service
+	service    *servicestack.Service
+	translator translator
 }
 
 // New returns the dialect.

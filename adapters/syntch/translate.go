@@ -31,8 +31,8 @@ type translator struct {
 	codec  codec.Codec
 }
 
-func (*dialect) Codec() adapters.Codec {
-	x := new(translator)
+func (d *dialect) Codec() adapters.Codec {
+	x := &d.translator
 	contract := adapters.Fields{
 		"BillAmount": adapters.FactLines, "TaxAmount": adapters.FactTax, "TotalAmount": adapters.FactTotal, "MaxAmount": adapters.FactCap,
 		"StartDate": adapters.FactStart, "EndDate": adapters.FactEnd, "ActivationStatus": adapters.FactStatus,
