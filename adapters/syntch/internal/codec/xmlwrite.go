@@ -38,10 +38,21 @@ func (l *Layout) writeItems(parent *etree.Element, items reflect.Value, prefix s
 	}
 }
 
+// node is an element with room for its text, so that all of a struct's members are one allocation.
+type node struct {
+	element  etree.Element
+	text     etree.CharData
+	children [1]etree.Token
+}
+
 func (l *Layout) writeMembers(parent *etree.Element, owner reflect.Value, prefix string, depth int) {
-	parent.Child = make([]etree.Token, 0, len(l.sorted))
-	for _, m := range l.sorted {
-		element, inner := parent.CreateElement(prefix+m.name), prefix
+	nodes := make([]node, len(l.sorted))
+	parent.Child = make([]etree.Token, 0, len(nodes))
+	for i, m := range l.sorted {
+		n := &nodes[i]
+		element, inner := &n.element, prefix
+		element.Tag, element.Child = prefix+m.name, n.children[:0]
+		parent.AddChild(element)
 		// The prefix is named for its depth, and is declared even if nothing uses it.
 		if m.layout != nil && m.layout.Namespace != l.Namespace {
 			inner = "d" + strconv.Itoa(depth) + "p1"
@@ -56,7 +67,8 @@ func (l *Layout) writeMembers(parent *etree.Element, owner reflect.Value, prefix
 		case m.kind == object:
 			m.layout.writeMembers(element, value, inner, depth+1)
 		default:
-			element.CreateText(scalar(value))
+			n.text.Data = scalar(value)
+			element.AddChild(&n.text)
 		}
 	}
 }
