@@ -1,7 +1,6 @@
 package syntch
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/billbox/billbox/adapters"
@@ -9,8 +8,6 @@ import (
 	"github.com/billbox/billbox/adapters/syntch/internal/codec"
 	"github.com/billbox/billbox/canonical"
 )
-
-const warnPastStart adapters.WarningCode = "past_start_date"
 
 // newContract returns the blank records that editContract turns into a contract.
 func newContract(customer canonical.Number) canonical.Bundle {
@@ -47,6 +44,7 @@ func editContract(b canonical.Bundle, in *contractRequest, mode editMode, today 
 	if e.wants = e.shown; mode == replacing {
 		e.wants = defaultContract()
 	}
+	before := *b.Subscription
 	e.overlay(mode)
 	if e.isNew || e.wants.Token != e.shown.Token {
 		e.require("Token", e.wants.Token)
@@ -58,7 +56,26 @@ func editContract(b canonical.Bundle, in *contractRequest, mode editMode, today 
 	if e.wants.ActivationStatus != e.shown.ActivationStatus {
 		b.Subscription.Status = subscriptionStatus(e.wants.ActivationStatus)
 	}
-	return e.wants.Token, cmp.Or(e.err(), e.setExt())
+	if err := e.err(); err != nil {
+		return "", err
+	}
+	e.warnOfLimits(before)
+	return e.wants.Token, e.setExt()
+}
+
+// warnOfLimits names a new MaxAmount or EndDate that will not do what its sender must expect.
+func (e *contractEdit) warnOfLimits(before canonical.Subscription) {
+	sub, total := e.b.Subscription, e.b.Terms().Amount
+	switch {
+	case sub.Cap.IsZero() || sub.Cap.Equal(before.Cap):
+	case sub.Queued:
+		e.Warn(warnNoEffect, "MaxAmount", "MaxAmount is kept but stops nothing, since this contract bills a queue of payments; end it with an EndDate instead")
+	case sub.PaidCount == 0 && e.b.Capped():
+		e.Warn(adapters.WarnTotals, "MaxAmount", "MaxAmount is the most for the whole term, and at %s it is below one bill, %s, so nothing will be billed; raise it, or send 0 for no limit", sub.Cap, total)
+	}
+	if sub.Queued && (sub.End == 0 || sub.End > before.End) {
+		e.Warn(warnNoEffect, "EndDate", "EndDate stays %s, since this contract bills a queue of payments and ends with the last; link more in the dialect that made it", before.End)
+	}
 }
 
 func (e *contractEdit) overlay(mode editMode) {
@@ -127,8 +144,8 @@ func (e *contractEdit) setDates(mode editMode, today canonical.Date) {
 	case moved:
 		e.refuse("StartDate", "number_gt", "must be later than today, which is %s in this sandbox; got %s", today, start)
 	case mode == replacing || e.in.StartDate != nil:
-		e.note(e.Tolerate(warnPastStart, "StartDate", "the provider wants a StartDate later than today even on a running contract, and would refuse %s; "+
-			"change such a contract with a PATCH that leaves StartDate out", start))
+		e.refuse("StartDate", "number_gt", "must be later than today, which is %s in this sandbox, even on a contract that began on %s; "+
+			"change a running contract with a PATCH that leaves StartDate out", today, start)
 	}
 	if ended := end != dateOf(shown.EndDate); (moved || ended) && end <= start {
 		e.refuse("EndDate", "number_gt", "must be later than StartDate, %s; got %s", start, end)

@@ -4,9 +4,13 @@ import (
 	"cmp"
 	"strings"
 
+	"github.com/billbox/billbox/adapters"
 	"github.com/billbox/billbox/canonical"
 	"github.com/billbox/billbox/canonical/billing"
 )
+
+// mostSorted is how many customers are sorted without being asked.
+const mostSorted = 10_000
 
 func createCustomer(r *request, in *customerRequest) (customerDetail, error) {
 	c := new(canonical.Customer)
@@ -91,13 +95,9 @@ func listCustomers(r *request, in *customerQuery) ([]customerDetail, error) {
 		return nil, err
 	}
 	list := listing[canonical.Customer]{size: in.PageSize, number: in.PageNumber, direction: in.SortDirection, keep: in.matches}
-	if in.SortField != "" && in.SortField != "CustomerKey" {
-		list.compare = func(a, b *canonical.Customer) int {
-			return strings.Compare(customerText(a, in.SortField), customerText(b, in.SortField))
-		}
-	}
 	var page []*canonical.Customer
 	err := r.View(func(tx *billing.Tx) (err error) {
+		list.compare = customerOrder(in.SortField, tx.Customers().Count(""), &r.Findings)
 		page, err = list.page(tx.Customers())
 		return err
 	})
@@ -105,6 +105,22 @@ func listCustomers(r *request, in *customerQuery) ([]customerDetail, error) {
 		return nil, err
 	}
 	return showAll(page, showCustomer)
+}
+
+// customerOrder returns nil for the order of keys, which alone can be paged without reading every customer.
+func customerOrder(field string, customers int, f *adapters.Findings) func(a, b *canonical.Customer) int {
+	switch {
+	case field == "CustomerKey":
+		return nil
+	case field == "" && customers > mostSorted:
+		f.Warn(warnUnsorted, "SortField", "the provider would sort by CustomerId, but above %d customers this list is in key order; "+
+			"send SortField=CustomerKey, or SortField=CustomerId to have them all read and sorted", mostSorted)
+		return nil
+	default:
+		return func(a, b *canonical.Customer) int {
+			return strings.Compare(customerText(a, field), customerText(b, field))
+		}
+	}
 }
 
 func (q *customerQuery) matches(c *canonical.Customer) bool {
@@ -116,7 +132,7 @@ func (q *customerQuery) matches(c *canonical.Customer) bool {
 		has("FirstName", q.FirstName) && has("LastName", q.LastName) && has("Email", q.Email)
 }
 
-// customerText returns a field by which customers are filtered and sorted, in lower case.
+// customerText returns a field by which customers are filtered and sorted, in lower case. The default is CustomerId.
 func customerText(c *canonical.Customer, field string) string {
 	text := c.Reference
 	switch field {

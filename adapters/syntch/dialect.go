@@ -21,6 +21,13 @@ const (
 	maxKeys = 10
 )
 
+// The warnings that only this dialect gives.
+const (
+	warnNoEffect   adapters.WarningCode = "no_effect"
+	warnTokenInUse adapters.WarningCode = "token_in_use"
+	warnUnsorted   adapters.WarningCode = "unsorted"
+)
+
 type (
 	request = servicestack.Request
 	nothing = servicestack.Nothing

@@ -13,6 +13,7 @@ import (
 // Every write works alike. The request is laid over what the record shows now (PATCH) or over the
 // defaults (POST and PUT), and only what then differs from the record is checked and stored. So a
 // reply that is sent back changes nothing, even on a record that the gateway could not have made.
+// The one value that is refused although it is the record's own is a StartDate that has passed.
 
 // editMode says what becomes of the fields that a request leaves out.
 type editMode bool

@@ -72,6 +72,20 @@ func TestOnlyWhatAContractCannotStateIsHidden(t *testing.T) {
 	}
 }
 
+func TestOnlyTheDefaultOrderOfCustomersHasALimit(t *testing.T) {
+	t.Parallel()
+	for _, tc := range []struct {
+		field          string
+		customers      int
+		sorted, warned bool
+	}{{"", 10_000, true, false}, {"", 10_001, false, true}, {"CustomerId", 10_001, true, false}, {"CustomerKey", 10_001, false, false}} {
+		var f adapters.Findings
+		if sorted := customerOrder(tc.field, tc.customers, &f) != nil; sorted != tc.sorted || (len(f.Warnings) > 0) != tc.warned {
+			t.Errorf("want %+v; got sorted %t and the warnings %v", tc, sorted, f.Warnings)
+		}
+	}
+}
+
 func BenchmarkContractAsXML(b *testing.B) {
 	var c codec.Codec
 	bundle := quarterly(canonical.SubscriptionActive)

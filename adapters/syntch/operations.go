@@ -13,9 +13,7 @@ const (
 
 func operations() []ss.Operation {
 	return slices.Concat(loginOperations(), contractOperations(), customerOperations(),
-		cardTokens().operations(), checkTokens().operations(), transactionOperations(),
-		[]ss.Operation{operation("GetAllTokens", "GET "+customerPath+"/tokens", "List a customer's card and check tokens",
-			"", "AllTokens", ss.Handle(listAllTokens))})
+		cardTokens().operations(), checkTokens().operations(), tokenOperations(), transactionOperations(), fieldOperations())
 }
 
 // operation takes schemas by their names in syntch.json.
@@ -78,6 +76,13 @@ func (k tokenKind[In, Out]) operations() []ss.Operation {
 	}
 }
 
+func tokenOperations() []ss.Operation {
+	return []ss.Operation{
+		operation("GetAllTokens", "GET "+customerPath+"/tokens", "List a customer's card and check tokens", "", "AllTokens", ss.Handle(listAllTokens)),
+		operation("PostPnRefToken", "POST "+merchantPath+"/tokens", "Store the card or check of a past transaction", "PnRefTokenRequest", "PnRefToken", ss.Handle(tokenise)),
+	}
+}
+
 func transactionOperations() []ss.Operation {
 	const report = "/reports/transactions"
 	return []ss.Operation{
@@ -87,5 +92,14 @@ func transactionOperations() []ss.Operation {
 		operation("GetTransaction", "GET "+report+"/{pnRef}", "Read up to 10 transactions, by PnRefs with commas between", "", "TransactionList", ss.Handle(readTransactions)),
 		operation("GetTransactions", "GET "+report, "List transactions from a date on", "TransactionQuery", "TransactionList", ss.Handle(listTransactions)),
 		operation("GetTransactions", "POST "+report, "List transactions from a date on", "TransactionQuery", "TransactionList", ss.Handle(listTransactions)),
+	}
+}
+
+func fieldOperations() []ss.Operation {
+	const all = "/customfields"
+	return []ss.Operation{
+		operation("PostCustomField", "POST "+all, "Define a custom field", "CustomFieldRequest", "CustomField", ss.Handle(defineField)),
+		operation("GetAllCustomFields", "GET "+all, "List the custom fields", "", "CustomFieldList", ss.Handle(listFields)),
+		operation("GetCustomFields", "GET "+all+"/{key}", "Read up to 10 custom fields, by keys with commas between", "", "CustomFieldList", ss.Handle(readFields)),
 	}
 }

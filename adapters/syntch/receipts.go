@@ -10,12 +10,11 @@ import (
 // emailed is the action of a receipt that the gateway would have sent.
 const emailed canonical.Action = "emailed"
 
-// Observe records the receipts for each attempt to bill a contract. The seed's contracts, which have
-// no origin, count as this dialect's.
+// Observe records the receipts for each attempt to bill a contract. The flags alone decide, since
+// they can be set on a subscription that any dialect made.
 func (*dialect) Observe(tx *billing.Tx, change billing.Change) error {
 	p, isPayment := change.Record.(*canonical.Payment)
-	if !isPayment || (p.Origin != name && p.Origin != "") ||
-		(change.Action != canonical.Paid && change.Action != canonical.Declined && change.Action != canonical.Failed) {
+	if !isPayment || (change.Action != canonical.Paid && change.Action != canonical.Declined && change.Action != canonical.Failed) {
 		return nil
 	}
 	sub, err := tx.Subscriptions().Lookup(p.Subscription)

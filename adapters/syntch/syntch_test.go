@@ -16,7 +16,7 @@ const (
 	cards     = "/api/merchants/1/tokens/cards"
 )
 
-func demo(t *testing.T) *dialecttest.Client {
+func demo(t testing.TB) *dialecttest.Client {
 	t.Helper()
 	return dialecttest.New(t, "syntch", sandboxtest.At("2025-01-15T10:00:00Z"), sandboxtest.Demo())
 }
@@ -28,7 +28,7 @@ func TestAReplySentBackChangesNothing(t *testing.T) {
 			t.Run(path+" as "+format, func(t *testing.T) {
 				t.Parallel()
 				c := demo(t)
-				c.Advance("2mo")
+				c.Advance("10d") // the contract has yet to begin
 				events := len(c.Events())
 				body := c.Do(http.MethodGet, path, "", "Accept", format).Want(http.StatusOK).Body
 				if strings.HasPrefix(body, "[") {
@@ -77,7 +77,8 @@ func TestBasicNeedsBothTheNameAndTheKey(t *testing.T) {
 
 func TestCardAndAccountNumbersAreNeverKeptOrEchoed(t *testing.T) {
 	t.Parallel()
-	const number = "4111111111111111"
+	const number, cvv = "4111111111111111", "x737x" // no id or time can hold this CVV by chance
+	const sale = `{"TransactionType":"Sale","InvoiceData":{"TotalAmount":1},"CardData":{"CardNumber":"` + number + `","Cvv":"` + cvv + `","ExpirationDate":`
 	c := demo(t)
 	replies := []dialecttest.Reply{
 		c.Do(http.MethodPost, cards, `{"CardNumber":"`+number+`","ExpirationDate":"0130"}`).Want(http.StatusOK),
@@ -85,13 +86,16 @@ func TestCardAndAccountNumbersAreNeverKeptOrEchoed(t *testing.T) {
 		c.Do(http.MethodPost, cards, `{"CardNumber":"`+number+`x","ExpirationDate":"`+number+`"}`).Want(http.StatusBadRequest),
 		c.Do(http.MethodPost, "/api/merchants/1/tokens/checks", `{"AccountNumber":`+number+`,"RoutingNumber":"000000000","NameOnCheck":"Demo"}`).Want(http.StatusOK),
 		c.Do(http.MethodPatch, contracts+"/1", `{"Token":"`+number+`"}`).Want(http.StatusBadRequest),
+		c.Do(http.MethodPost, "/api/transactions", sale+`"0130"}}`).Want(http.StatusOK),
+		c.Do(http.MethodPost, "/api/transactions", sale+`"soon"}}`).Want(http.StatusBadRequest),
+		c.Do(http.MethodPost, "/api/merchants/1/tokens", `{"PnRef":1}`).Want(http.StatusOK),
 	}
 	for _, kept := range []string{"/snapshot", "/requests"} {
 		replies = append(replies, c.Do(http.MethodGet, "/_billbox/sandboxes/"+c.Name+kept, "").Want(http.StatusOK))
 	}
 	for _, reply := range replies {
-		if strings.Contains(reply.Body+reply.Header.Get("Billbox-Problem"), number) {
-			t.Errorf("the number is in %s", reply.Body)
+		if text := reply.Body + reply.Header.Get("Billbox-Problem"); strings.Contains(text, number) || strings.Contains(text, cvv) {
+			t.Errorf("the number or the CVV is in %s", text)
 		}
 	}
 }
@@ -119,6 +123,7 @@ func FuzzBodiesAreAnsweredInShape(f *testing.F) {
 	routes := []string{
 		"POST " + contracts, "PATCH " + contracts + "/1", "PUT /api/customers/1", "POST " + cards,
 		"POST /api/merchants/1/tokens/checks", "POST /api/transactions", "POST /api/reports/transactions", "PUT /api/PutContract",
+		"POST /api/merchants/1/tokens", "POST /api/customfields",
 	}
 	formats := []string{"application/json", "application/xml", "text/jsv", "text/csv", "application/x-www-form-urlencoded", ""}
 	for _, body := range []string{
@@ -126,19 +131,23 @@ func FuzzBodiesAreAnsweredInShape(f *testing.F) {
 		`{"Token":"tok-demo","BillAmount":1,"StartDate":"/Date(999999999999999)/","CustomFields":[null],"ContractKey":{}}`,
 		`{"BillAmount":0.01,"TaxAmount":999999999999999,"FailureInterval":9999,"FailurePeriod":"WEEK","MaxFailures":1}`,
 		`{"TransactionType":"Sale","Token":"tok-demo","InvoiceData":{"TotalAmount":1e20},"CustomerKey":9}`,
+		`{"TransactionType":"Sale","CardData":{"CardNumber":4111111111111111,"ExpirationDate":"0130"},"InvoiceData":{"TotalAmount":1},"PnRef":1}`,
 		`<PatchContract><EndDate>1</EndDate><CustomFields>x</CustomFields><MaxFailures/></PatchContract>`,
 		`{BeginDate:2025-01-01,PageSize:1000,PageNumber:2147483647,CustomFields:[{CustomKey:}]}`,
 		"BillAmount,CustomFields\n1,[[\n", "CustomFields[0][CustomKey]=1&DefaultContact={", "",
 	} {
 		f.Add(body)
 	}
+	server := demo(f)
 	f.Fuzz(func(t *testing.T, body string) {
-		c := demo(t)
+		c := server.For(t)
+		c.Sandbox = server.Fork(t)
 		for _, route := range routes {
 			method, path, _ := strings.Cut(route, " ")
 			for _, format := range formats {
 				c.Do(method, path, body, "Content-Type", format, "Accept", "application/json")
 			}
 		}
+		c.Control(http.MethodGet, "/check", nil, nil)
 	})
 }

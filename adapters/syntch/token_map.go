@@ -25,12 +25,19 @@ type methodExt struct {
 	Routing     string `json:"routing,omitzero"` // names a bank, not an account
 	AccountType string `json:"account_type,omitzero"`
 	CheckType   string `json:"check_type,omitzero"`
+	// OneOff marks what a sale spelled out. It is kept for the reports, and is no token.
+	OneOff bool `json:"one_off,omitzero"`
 }
 
 const (
 	defaultAccountType = "Checking"
 	defaultCheckType   = "Personal"
 )
+
+func isToken(m *canonical.PaymentMethod) bool {
+	ext, _ := extOf[methodExt](&m.Meta) // showing the token reports a part that cannot be read
+	return !ext.OneOff
+}
 
 func masked(m *canonical.PaymentMethod) string { return "XXXXXXXXXXXX" + m.Last4 }
 
@@ -57,6 +64,26 @@ func showCheck(m *canonical.PaymentMethod) (checkDetail, error) {
 	}, err
 }
 
+func showPnRefToken(m *canonical.PaymentMethod) (pnRefToken, error) {
+	if m.Type == canonical.Bank {
+		check, err := showCheck(m)
+		return pnRefToken{CheckToken: &check}, err
+	}
+	card, err := showCard(m)
+	return pnRefToken{CardToken: &card}, err
+}
+
+// copyMethod returns a new record of the same card or account, which has no token yet.
+func copyMethod(from *canonical.PaymentMethod, customer canonical.Number) (*canonical.PaymentMethod, error) {
+	m := &canonical.PaymentMethod{
+		Customer: customer, Type: from.Type, Holder: from.Holder, Brand: from.Brand, Last4: from.Last4,
+		ExpiryMonth: from.ExpiryMonth, ExpiryYear: from.ExpiryYear,
+	}
+	ext, err := extOf[methodExt](&from.Meta)
+	ext.OneOff = false
+	return m, cmp.Or(err, keepExt(&m.Meta, methodExt{}, ext))
+}
+
 // editCard changes m, which has no token if it is new, as a request asks.
 func editCard(m *canonical.PaymentMethod, in *cardRequest, mode editMode, f *adapters.Findings) (tokenFormat, error) {
 	ext, err := extOf[methodExt](&m.Meta)
@@ -67,7 +94,7 @@ func editCard(m *canonical.PaymentMethod, in *cardRequest, mode editMode, f *ada
 	take(&m.Customer, in.CustomerKey)
 	v.number("CardNumber", m, in.CardNumber)
 	if changes(m, in.ExpirationDate, expiry(m)) {
-		v.expiry(m, strings.TrimSpace(*in.ExpirationDate))
+		v.expiry("ExpirationDate", m, *in.ExpirationDate)
 	}
 	storeTexts([]textPair{{&in.NameOnCard, &m.Holder}, {&in.StreetAddress, &ext.Street}, {&in.PostalCode, &ext.PostalCode}}, mode)
 	return in.TokenFormat, cmp.Or(v.err(), keepExt(&m.Meta, before, ext))
@@ -84,9 +111,7 @@ func editCheck(m *canonical.PaymentMethod, in *checkRequest, mode editMode, f *a
 	take(&m.Customer, in.CustomerKey)
 	v.number("AccountNumber", m, in.AccountNumber)
 	if changes(m, in.RoutingNumber, ext.Routing) {
-		if ext.Routing = *in.RoutingNumber; !routingNumber.MatchString(ext.Routing) {
-			v.refuse("RoutingNumber", "pattern", "must be 9 digits, sent as text so that a leading zero stays")
-		}
+		v.routing("RoutingNumber", &ext, *in.RoutingNumber)
 	}
 	if changes(m, in.NameOnCheck, m.Holder) {
 		m.Holder = *in.NameOnCheck
@@ -111,8 +136,14 @@ func (v *review) number(field string, m *canonical.PaymentMethod, sent *string) 
 	}
 }
 
-func (v *review) expiry(m *canonical.PaymentMethod, sent string) {
-	const field = "ExpirationDate"
+func (v *review) routing(field string, ext *methodExt, sent string) {
+	if ext.Routing = sent; !routingNumber.MatchString(sent) {
+		v.refuse(field, "pattern", "must be 9 digits, sent as text so that a leading zero stays")
+	}
+}
+
+func (v *review) expiry(field string, m *canonical.PaymentMethod, sent string) {
+	sent = strings.TrimSpace(sent)
 	parts := expiryText.FindStringSubmatch(sent)
 	if parts == nil {
 		v.refuse(field, "pattern", "must be a month and a year as MMYY text, such as \"0130\"")

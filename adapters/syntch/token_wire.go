@@ -61,6 +61,18 @@ type allTokens struct {
 	CheckTokens []checkDetail
 }
 
+type pnRefRequest struct {
+	PnRef       canonical.Number
+	CustomerKey canonical.Number `json:",omitzero"`
+	TokenFormat tokenFormat      `json:",omitzero" enum:",Uid,Integer,CardFormat"`
+}
+
+// pnRefToken has one of the two.
+type pnRefToken struct {
+	CardToken  *cardDetail  `json:",omitzero"`
+	CheckToken *checkDetail `json:",omitzero"`
+}
+
 type tokenQuery struct {
 	CustomerKey   canonical.Number
 	BeginningDate *string `codec:"date"`
@@ -79,3 +91,7 @@ func (tokenQuery) DataContract() codec.Contract  { return gateway("Tokens.Reques
 func (cardDetail) DataContract() codec.Contract  { return gateway("Tokens.Responses", "CardToken") }
 func (checkDetail) DataContract() codec.Contract { return gateway("Tokens.Responses", "CheckToken") }
 func (allTokens) DataContract() codec.Contract   { return gateway("Tokens.Responses", "AllTokens") }
+func (pnRefToken) DataContract() codec.Contract  { return gateway("Tokens.Responses", "PnRefToken") }
+func (pnRefRequest) DataContract() codec.Contract {
+	return gateway("Tokens.Requests", "PostPnRefToken")
+}

@@ -10,8 +10,6 @@ import (
 	"github.com/billbox/billbox/canonical/store"
 )
 
-const warnTokenInUse adapters.WarningCode = "token_in_use"
-
 // tokenKind is cards or checks, whose operations differ only in their fields.
 type tokenKind[In codec.Type, Out any] struct {
 	noun, typeName string
@@ -34,15 +32,42 @@ func (k tokenKind[In, Out]) create(r *request, in *In) (out Out, err error) {
 	if err = cmp.Or(checkMerchant(r), err); err != nil {
 		return out, err
 	}
+	if err := r.Update(func(tx *billing.Tx) error { return issueToken(tx, m, format) }); err != nil {
+		return out, err
+	}
+	return k.show(m)
+}
+
+// tokenise makes a token of the card or account that a transaction was charged to.
+func tokenise(r *request, in *pnRefRequest) (out pnRefToken, err error) {
+	if err := checkMerchant(r); err != nil {
+		return out, err
+	}
+	var m *canonical.PaymentMethod
 	err = r.Update(func(tx *billing.Tx) error {
-		// Events only grow in number, so a deleted token is never issued again.
-		m.Token = newToken(format, m, tx.Sandbox().Name, tx.Events().Count(""))
-		return saveToken(tx, m)
+		p, err := findTransaction(tx, in.PnRef)
+		if err != nil {
+			return err
+		}
+		used, err := tx.PaymentMethods().Lookup(p.PaymentMethod)
+		if used == nil {
+			return cmp.Or(err, error(canonical.Invalid("PnRef", "names a transaction whose card or account is no longer stored")))
+		}
+		if m, err = copyMethod(used, cmp.Or(in.CustomerKey, p.Customer)); err != nil {
+			return err
+		}
+		return issueToken(tx, m, in.TokenFormat)
 	})
 	if err != nil {
 		return out, err
 	}
-	return k.show(m)
+	return showPnRefToken(m)
+}
+
+func issueToken(tx *billing.Tx, m *canonical.PaymentMethod, format tokenFormat) error {
+	// Events only grow in number, so a deleted token is never issued again.
+	m.Token = newToken(format, m, tx.Sandbox().Name, tx.Events().Count(""))
+	return saveToken(tx, m)
 }
 
 func saveToken(tx *billing.Tx, m *canonical.PaymentMethod) error {
@@ -64,8 +89,12 @@ func (k tokenKind[In, Out]) patch(r *request, in *In) (Out, error) { return k.ch
 
 func (k tokenKind[In, Out]) change(r *request, in *In, mode editMode) (out Out, err error) {
 	err = k.each(r, 1, r.Update, func(tx *billing.Tx, m *canonical.PaymentMethod) error {
-		if _, err := k.edit(m, in, mode, &r.Findings); err != nil {
+		format, err := k.edit(m, in, mode, &r.Findings)
+		if err != nil {
 			return err
+		}
+		if format != "" && mode == patching {
+			r.Warn(warnNoEffect, "TokenFormat", "TokenFormat was ignored, since a token never changes; store the %s again for one in another format", k.noun)
 		}
 		out, err = k.show(m)
 		return cmp.Or(err, saveToken(tx, m))
@@ -117,7 +146,9 @@ func (k tokenKind[In, Out]) list(r *request, in *tokenQuery) ([]Out, error) {
 		return nil, err
 	}
 	list := listing[canonical.PaymentMethod]{size: in.PageSize, number: in.PageNumber, direction: in.SortDirection}
-	list.keep = func(m *canonical.PaymentMethod) bool { return m.Type == k.method && within(m.CreatedAt, first, last) }
+	list.keep = func(m *canonical.PaymentMethod) bool {
+		return m.Type == k.method && isToken(m) && within(m.CreatedAt, first, last)
+	}
 	if in.CustomerKey != 0 {
 		list.index = store.OfCustomer(in.CustomerKey)
 	}

@@ -24,15 +24,31 @@ type transactionRequest struct {
 	TransactionType     transactionType
 	Token               string           `json:",omitzero"`
 	CardData            tokenData        `json:",omitzero"`
-	CheckData           tokenData        `json:",omitzero"`
+	CheckData           checkData        `json:",omitzero"`
 	CustomerKey         canonical.Number `json:",omitzero"`
 	InvoiceData         invoiceData      `json:",omitzero"`
 	PnRef               canonical.Number `json:",omitzero"`
 	OriginalTransaction original         `json:",omitzero"`
 }
 
+// tokenData is a card's token, or else the card. It has no room for the CVV, which is never read.
 type tokenData struct {
-	Token string
+	Token          string `json:",omitzero"`
+	CardNumber     string `json:",omitzero"`
+	ExpirationDate string `json:",omitzero"`
+	NameOnCard     string `json:",omitzero"`
+	StreetAddress  string `json:",omitzero"`
+	PostalCode     string `json:",omitzero"`
+}
+
+// checkData is tokenData for a bank account.
+type checkData struct {
+	Token         string `json:",omitzero"`
+	AccountNumber string `json:",omitzero"`
+	RoutingNumber string `json:",omitzero"`
+	NameOnCheck   string `json:",omitzero"`
+	AccountType   string `json:",omitzero" enum:",Checking,Savings"`
+	CheckType     string `json:",omitzero" enum:",Personal,Business"`
 }
 
 type invoiceData struct {
@@ -100,6 +116,7 @@ func (transactionDetail) DataContract() codec.Contract {
 	return gateway("Reports.Responses", "TransactionDetail")
 }
 
-func (tokenData) DataContract() codec.Contract   { return gateway("Transactions.DTO", "TokenData") }
+func (tokenData) DataContract() codec.Contract   { return gateway("Transactions.DTO", "CardData") }
+func (checkData) DataContract() codec.Contract   { return gateway("Transactions.DTO", "CheckData") }
 func (invoiceData) DataContract() codec.Contract { return gateway("Transactions.DTO", "InvoiceData") }
 func (original) DataContract() codec.Contract    { return gateway("Transactions.DTO", "Original") }

@@ -23,7 +23,7 @@ func transactByCheck(r *request, in *transactionRequest) (transactionResult, err
 	return transactBy(canonical.Bank, r, in)
 }
 
-// transactBy sells only to a token of the type via, unless that is empty.
+// transactBy charges only a payment method of the type via, unless that is empty.
 func transactBy(via canonical.MethodType, r *request, in *transactionRequest) (result transactionResult, err error) {
 	if in.TransactionType == sale {
 		result, err = sell(via, r, in)
@@ -38,13 +38,22 @@ func sell(via canonical.MethodType, r *request, in *transactionRequest) (transac
 	if err != nil {
 		return transactionResult{}, err
 	}
-	err = r.Update(func(tx *billing.Tx) error {
-		m, err := usableToken(tx, token, p.Customer)
+	oneOff, err := oneOffMethod(in, token, &r.Findings)
+	if err != nil {
+		return transactionResult{}, err
+	}
+	err = r.Update(func(tx *billing.Tx) (err error) {
+		m := oneOff
+		if m == nil {
+			m, err = usableToken(tx, token, p.Customer)
+		} else {
+			err = tx.SavePaymentMethod(m)
+		}
 		if err != nil {
 			return err
 		}
 		if via != "" && m.Type != via {
-			return canonical.Invalid("Token", "is of the wrong kind for this route; cards go to /v2/transactions/bcp and checks to /v2/transactions/ecp")
+			return canonical.Invalid(paidWith(in), "is of the wrong kind for this route; cards go to /v2/transactions/bcp and checks to /v2/transactions/ecp")
 		}
 		p.PaymentMethod, p.Customer = m.Number, cmp.Or(p.Customer, m.Customer)
 		if err := tx.SavePayment(p); err != nil {
@@ -58,6 +67,18 @@ func sell(via canonical.MethodType, r *request, in *transactionRequest) (transac
 	return showResult(sale, p, p.Amount), nil
 }
 
+// paidWith returns the field that says what a sale is charged to.
+func paidWith(in *transactionRequest) string {
+	switch {
+	case in.CardData.CardNumber != "":
+		return "CardData"
+	case in.CheckData.AccountNumber != "":
+		return "CheckData"
+	default:
+		return "Token"
+	}
+}
+
 // reverse voids a sale or refunds it. A refund without an amount is of all that is left.
 func reverse(r *request, in *transactionRequest) (result transactionResult, err error) {
 	pnRef, sent := cmp.Or(in.OriginalTransaction.PnRef, in.PnRef), in.InvoiceData.TotalAmount
@@ -65,10 +86,11 @@ func reverse(r *request, in *transactionRequest) (result transactionResult, err 
 		return result, adapters.Refusal(adapters.Invalid, servicestack.Empty("OriginalTransaction.PnRef"))
 	}
 	err = r.Update(func(tx *billing.Tx) error {
-		p, err := findTransaction(r, tx, pnRef)
+		p, err := findTransaction(tx, pnRef)
 		if err != nil {
 			return err
 		}
+		warnOfCurrency(r, p)
 		amount := p.Amount.Minus(p.Refunded())
 		if sent != nil {
 			amount = wire.Round(amountField, sent.Amount, p.Currency, &r.Findings)
@@ -87,7 +109,7 @@ func reverse(r *request, in *transactionRequest) (result transactionResult, err 
 	return result, err
 }
 
-func findTransaction(r *request, tx *billing.Tx, pnRef canonical.Number) (*canonical.Payment, error) {
+func findTransaction(tx *billing.Tx, pnRef canonical.Number) (*canonical.Payment, error) {
 	p, err := tx.Payments().Lookup(pnRef)
 	if err != nil {
 		return nil, err
@@ -95,7 +117,6 @@ func findTransaction(r *request, tx *billing.Tx, pnRef canonical.Number) (*canon
 	if p == nil || !attempted(p) {
 		return nil, canonical.NotFound("there is no transaction with the PnRef %d", pnRef)
 	}
-	warnOfCurrency(r, p)
 	return p, nil
 }
 
@@ -111,7 +132,7 @@ func readTransactions(r *request, _ *nothing) ([]transactionDetail, error) {
 		return nil, err
 	}
 	return report(r, func(tx *billing.Tx) ([]*canonical.Payment, error) {
-		return showAll(pnRefs, func(pnRef canonical.Number) (*canonical.Payment, error) { return findTransaction(r, tx, pnRef) })
+		return showAll(pnRefs, func(pnRef canonical.Number) (*canonical.Payment, error) { return findTransaction(tx, pnRef) })
 	})
 }
 
