@@ -134,6 +134,20 @@ func TestContractWithoutAnAmountIsHidden(t *testing.T) {
 	want(t, len(c.Do(http.MethodGet, "/subscription/"+id, "").Want(http.StatusNotFound).Warnings()), 1)
 }
 
+func TestAQueueEndsWithItsLastPayment(t *testing.T) {
+	t.Parallel()
+	c := dialecttest.New(t, "agreement", sandboxtest.At(today))
+	addpay := c.In("addpay")
+	id := addpay.Do(http.MethodPost, "/v2/contracts", `{"reference":"x-1","interval":"MONTH","action_day":31}`).Field("data.id")
+	payment := addpay.Do(http.MethodPost, "/v2/transactions", `{"reference":"x-1","description":"A","amount":{"value":120,"currency_code":"ZAR"}}`).Field("data.id")
+	addpay.Do(http.MethodPut, "/v2/contracts/"+id+"/transactions/"+payment, "").Want(http.StatusOK)
+
+	longer := strings.Replace(get(c, "/subscription/"+id).Body, `"expiresAfterDate":"2025-`, `"expiresAfterDate":"2030-`, 1)
+	reply := c.Do(http.MethodPut, "/subscription/"+id, longer).Want(http.StatusOK)
+	want(t, reply.Field("expiresAfterDate"), "2025-01-31")
+	want(t, strings.Contains(strings.Join(reply.Warnings(), "\n"), "expiresAfterDate stays"), true)
+}
+
 func TestAmountsHaveTheirCurrencysDecimals(t *testing.T) {
 	t.Parallel()
 	c := dialecttest.New(t, "agreement")
@@ -191,8 +205,10 @@ func FuzzBodiesAreAnsweredInTheProvidersShape(f *testing.F) {
 	for i, route := range routes {
 		f.Add(uint8(i), route.seed)
 	}
+	server := dialecttest.New(f, "agreement", sandboxtest.At(today), sandboxtest.Demo())
 	f.Fuzz(func(t *testing.T, pick uint8, body string) {
-		c := dialecttest.New(t, "agreement", sandboxtest.At(today), sandboxtest.Demo())
+		c := server.For(t)
+		c.Sandbox = server.Fork(t)
 		demo, route := get(c, "/subscriptions"), routes[int(pick)%len(routes)]
 		guids := strings.NewReplacer("AGREEMENT", demo.Field("list.0.agreementGuid"),
 			"CONTACT", demo.Field("list.0.contactGuid"), "METHOD", demo.Field("list.0.paymentMethodGuid"))
@@ -202,5 +218,6 @@ func FuzzBodiesAreAnsweredInTheProvidersShape(f *testing.F) {
 		}
 		c.Advance("1mo") // whatever was accepted can be billed and shown
 		get(c, "/payments")
+		c.Control(http.MethodGet, "/check", nil, nil)
 	})
 }

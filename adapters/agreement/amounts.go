@@ -53,7 +53,10 @@ func (in amounts) sameUnits(other amounts) bool {
 func (in amounts) applyTo(a agreement, currency canonical.Currency, quantity int64, f *adapters.Findings) error {
 	old := a.Plan.Price
 	if currency == old.Currency && in.equal(amountsOf(old)) {
-		return nil
+		if quantity == a.details(a.part()).DefaultQuantity {
+			return nil
+		}
+		return in.checkSums(currency, quantity, f)
 	}
 	price := canonical.Price{
 		Currency: currency, Lines: old.Lines, TaxRate: in.VatPercentage.Amount,

@@ -132,8 +132,10 @@ func spellSelectedSet(body wire.Tree, f *adapters.Findings) error {
 
 // frequencyOf returns spelled while that still gives s, and otherwise the plainest spelling of s.
 func frequencyOf(s canonical.Schedule, spelled frequency) frequency {
-	if meant, err := spelled.schedule(); err == nil && sameSchedule(meant, s) {
-		return spelled
+	if spelled.Type != "" {
+		if meant, err := spelled.schedule(); err == nil && sameSchedule(meant, s) {
+			return spelled
+		}
 	}
 	q := frequency{Type: typeCustom, BaseTier: max(s.Phase, 1), FixedDay: max(s.Day, 1), EveryOther: max(s.Every, 1), CalendarUnit: defaultUnit}
 	switch s.Unit {
@@ -165,7 +167,7 @@ func sameSchedule(a, b canonical.Schedule) bool {
 	return a.Unit == b.Unit && a.Every == b.Every && a.Phase == b.Phase && a.Day == b.Day && slices.Equal(a.Months, b.Months)
 }
 
-// applyTo gives an agreement this frequency, and notes its spelling in part.
+// applyTo gives an agreement this frequency, and notes its spelling in part unless that is the plainest.
 func (q frequency) applyTo(a agreement, part *planPart, f *adapters.Findings) error {
 	if q == frequencyOf(a.schedule(), part.Frequency) {
 		return nil
@@ -174,15 +176,29 @@ func (q frequency) applyTo(a agreement, part *planPart, f *adapters.Findings) er
 	if err != nil {
 		return err
 	}
-	if q.Type != typeCustom && q.Type != typeManual && q.EveryOther > 1 && q.EveryOther != s.Every {
-		f.Warn(warnSchedule, "scheduleEveryOther", "scheduleEveryOther is %d, but a %s agreement is due %s; use the scheduleType Custom for another interval",
-			q.EveryOther, q.Type, s)
+	q.warnOfOverridden(s, f)
+	if part.Frequency = q; q == frequencyOf(s, frequency{}) {
+		part.Frequency = frequency{}
 	}
-	part.Frequency = q
 	if a.Subscription == nil {
 		a.Plan.Schedule = s
 	} else {
 		a.SetDates(a.Terms().Start, s)
 	}
 	return nil
+}
+
+// warnOfOverridden names the fields that ask for another interval than a named type's own, s.
+// Their defaults are no such wish.
+func (q frequency) warnOfOverridden(s canonical.Schedule, f *adapters.Findings) {
+	const message = "%s is %v, but a %s agreement is due %s; use the scheduleType Custom for another interval"
+	if q.Type == typeCustom || q.Type == typeManual {
+		return
+	}
+	if q.EveryOther > 1 && q.EveryOther != s.Every {
+		f.Warn(warnSchedule, "scheduleEveryOther", message, "scheduleEveryOther", q.EveryOther, q.Type, s)
+	}
+	if q.CalendarUnit != defaultUnit && !strings.EqualFold(q.CalendarUnit, string(s.Unit)) {
+		f.Warn(warnSchedule, "scheduleCalendarUnit", message, "scheduleCalendarUnit", q.CalendarUnit, q.Type, s)
+	}
 }

@@ -3,6 +3,7 @@ package agreement
 import (
 	"maps"
 	"net/url"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -11,6 +12,9 @@ import (
 	"github.com/billbox/billbox/adapters"
 	"github.com/billbox/billbox/canonical"
 )
+
+// lostPlus matches a timestamp whose offset was put in a query without being escaped.
+var lostPlus = regexp.MustCompile(`(:\d\d ?) (\d\d:?\d\d)$`)
 
 // readQuery returns the known parameters of a query, in their own spelling.
 func readQuery(raw string, known []string, f *adapters.Findings) (url.Values, error) {
@@ -76,16 +80,28 @@ type period struct {
 }
 
 func (r *request) period() (p period, err error) {
-	if p.StartDate, err = r.parseDate("startDate", r.query.Get("startDate"), &r.Findings); err != nil {
+	if p.StartDate, err = r.day("startDate"); err != nil {
 		return p, err
 	}
-	if p.EndDate, err = r.parseDate("endDate", r.query.Get("endDate"), &r.Findings); err != nil {
+	if p.EndDate, err = r.day("endDate"); err != nil {
 		return p, err
 	}
 	if p.EndDate != 0 && p.EndDate < p.StartDate {
 		return p, canonical.Invalid("endDate", "must not be before startDate, %s; got %s", p.StartDate, p.EndDate)
 	}
 	return p, nil
+}
+
+// day reads a parameter that is a date or a timestamp.
+func (r *request) day(name string) (canonical.Date, error) {
+	text := r.query.Get(name)
+	if lostPlus.MatchString(text) {
+		text = lostPlus.ReplaceAllString(text, "$1+$2")
+		if err := r.Tolerate(adapters.WarnDateSpelling, name, "%s has a + that a query turns into a space, so the provider would not see its offset; write it as %%2B", name); err != nil {
+			return 0, err
+		}
+	}
+	return r.parseDate(name, text, &r.Findings)
 }
 
 func (p period) holds(t time.Time, zone *time.Location) bool {

@@ -138,9 +138,12 @@ func (m mapper) applySubscription(in subscriptionRequest, b canonical.Bundle, f 
 			b.SetDates(start, b.Terms().Schedule)
 		}
 	}
-	if in.ExpiresAfterDate != shown.ExpiresAfterDate {
+	if last := sub.End; in.ExpiresAfterDate != shown.ExpiresAfterDate {
 		if sub.End, err = m.parseDate("expiresAfterDate", in.ExpiresAfterDate, f); err != nil {
 			return err
+		}
+		if sub.Queued && (sub.End == 0 || sub.End > last) {
+			f.Warn(warnSchedule, "expiresAfterDate", "expiresAfterDate stays %s, since this subscription bills the payments linked to it and ends with the last", last)
 		}
 	}
 	if sub.Queued && in.Quantity != shown.Quantity {

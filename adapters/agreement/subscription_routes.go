@@ -54,7 +54,12 @@ func replaceSubscription(r *request) (any, error) {
 		if sub := b.Subscription; sub.Approved != nil && in.Quantity != max(sub.Quantity, 1) {
 			r.warnOfApproved(sub)
 		}
-		return r.saveSubscription(tx, in, b)
+		ended := subscriptionState(b.Subscription) == stateInactive
+		reply, err := r.saveSubscription(tx, in, b)
+		if err == nil && ended && subscriptionState(b.Subscription) != stateInactive {
+			return nil, canonical.Conflict("the subscription is Inactive, and only one on hold can be restarted; create a new one")
+		}
+		return reply, err
 	}))
 }
 
