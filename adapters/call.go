@@ -77,7 +77,7 @@ func (c *Call) timed(fn func(*billing.Tx) error) func(*billing.Tx) error {
 // Hidden warns that the dialect cannot show a subscription, for a reason that its Hides gave, and
 // returns the NotFound error with which to answer.
 func (c *Call) Hidden(sub *canonical.Subscription, reason string) error {
-	c.Warn(WarnHidden, "", "subscription %d exists, but this dialect cannot show it: %s. Read it in the dialect that made it, or through the control API",
+	c.Warn(warnHidden, "", "subscription %d exists, but this dialect cannot show it: %s. Read it in the dialect that made it, or through the control API",
 		sub.Number, reason)
 	return canonical.NotFound("subscription %d cannot be shown in this dialect: %s", sub.Number, reason)
 }

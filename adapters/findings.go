@@ -18,7 +18,7 @@ const (
 	WarnContentType  WarningCode = "content_type"
 	WarnDateSpelling WarningCode = "date_spelling"
 	WarnRounded      WarningCode = "rounded"
-	WarnHidden       WarningCode = "hidden_record"
+	warnHidden       WarningCode = "hidden_record"
 	WarnCurrency     WarningCode = "currency"
 	WarnTotals       WarningCode = "totals"
 )

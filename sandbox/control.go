@@ -31,6 +31,9 @@ func (s *Server) serveControl(w http.ResponseWriter, r *http.Request) {
 			if m.Route == nil {
 				return adapters.Reply{}, m.Problem
 			}
+			if err := checkQuery(r, m.Route); err != nil {
+				return adapters.Reply{}, err
+			}
 			limit := int64(adapters.MaxBody)
 			if m.Route.RequestSchema == snapshotSchema {
 				limit = maxSnapshot

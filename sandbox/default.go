@@ -67,6 +67,12 @@ func (s *Server) ensureDefault() error {
 		return errors.New("the key must be 1 to 128 letters, digits or characters from ._~+/=-")
 	}
 	w := s.worlds.named(DefaultName)
+	if w != nil && w.sandbox().Seed == seedUnfinished {
+		if err := s.drop(w); err != nil {
+			return err
+		}
+		w = nil
+	}
 	if w == nil {
 		return s.makeDefault()
 	}
@@ -97,19 +103,28 @@ func (s *Server) makeDefault() error {
 		}
 	}
 	sb := &store.Sandbox{Name: DefaultName, Key: s.defaultKey(loopbackKey), Settings: store.Settings{Strict: config.Strict}}
-	if seed == seedDemo {
-		sb.Seed = seed
+	switch seed {
+	case seedNone:
+	case seedDemo:
+		sb.Seed = seedDemo
+	default:
+		sb.Seed = seedUnfinished
 	}
 	w, err := s.create(sb, start)
-	if err != nil || seed == seedDemo || seed == seedNone {
+	if err != nil || sb.Seed != seedUnfinished {
 		return err
 	}
 	if err := s.plantFile(w, seed); err != nil {
-		// A half-seeded sandbox would pass for a seeded one at the next start.
-		return errors.Join(fmt.Errorf("seed: %w", err), s.drop(w))
+		return fmt.Errorf("seed: %w", err)
 	}
 	w.journal.Clear()
-	return s.store.Checkpoint(w.sandbox())
+	if err := s.store.Checkpoint(w.sandbox()); err != nil {
+		return err
+	}
+	return s.change(w, func(sb *store.Sandbox) error {
+		sb.Seed, sb.Strict = "", sb.Strict || config.Strict // a snapshot brings its own settings
+		return nil
+	}, s.store.Save)
 }
 
 // plantFile restores a snapshot, or plays a fixture.
@@ -122,10 +137,7 @@ func (s *Server) plantFile(w *world, path string) error {
 		if err := s.restore(w, text); err != nil {
 			return fmt.Errorf("%s: %w", path, err)
 		}
-		return s.change(w, func(sb *store.Sandbox) error {
-			sb.Strict = sb.Strict || s.config.Strict
-			return nil
-		}, s.store.Save)
+		return nil
 	}
 	fixtures, err := conformance.Parse(path, data)
 	if err != nil {
@@ -136,6 +148,9 @@ func (s *Server) plantFile(w *world, path string) error {
 	if err != nil {
 		return err
 	}
+	// Its links must lead back to that listener.
+	defer func(base string) { s.config.BaseURL = base }(s.config.BaseURL)
+	s.config.BaseURL = ""
 	private := &http.Server{Handler: s, ReadHeaderTimeout: time.Minute}
 	go func() { _ = private.Serve(listener) }() // it ends with Close
 	defer func() { _ = private.Close() }()

@@ -86,18 +86,22 @@ func TestReorderedWebhookThatNothingOvertakesIsOnlyLate(t *testing.T) {
 	t.Parallel()
 	r := newRig(t, sandbox.Config{})
 	r.control("POST", "/faults", `{"webhook":"reorder","times":0}`).want(201)
-	r.transaction(newInbox(t, answering(http.StatusOK)).url)
+	in := newInbox(t, answering(http.StatusOK))
+	r.transaction(in.url)
+	r.transaction(in.url)
 	r.advance("59m").want(200, `"delivered":0`)
-	r.advance("1m").want(200, `"delivered":1`)
+	r.advance("1m").want(200, `"delivered":2`)
 }
 
 func TestBadFaultIsRefused(t *testing.T) {
 	t.Parallel()
 	r := newRig(t, sandbox.Config{})
 	for body, words := range map[string]string{
-		`{}`:                             "exactly one",
-		`{"status":500,"drop":"before"}`: "exactly one",
-		`{"status":500,"mach":{}}`:       "nearest known one is match",
+		`{"status":500,"match":{"method":"PSOT"}}`:    "match.method",
+		`{"drop":"after","retry_after":1}`:            "only with status",
+		`{}`:                                          "exactly one",
+		`{"status":500,"drop":"before"}`:              "exactly one",
+		`{"status":500,"mach":{}}`:                    "nearest known one is match",
 		`{"status":500,"match":{"dialect":"stripe"}}`: "match.dialect",
 	} {
 		r.control("POST", "/faults", body).want(400, words)

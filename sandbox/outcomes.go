@@ -37,7 +37,7 @@ func (s *Server) scriptOutcomes(c *adapters.Call, _ *world) (adapters.Reply, err
 }
 
 func getOutcomes(c *adapters.Call, _ *world) (adapters.Reply, error) {
-	q := readQuery(c, "subscription")
+	q := readQuery(c)
 	return viewJSON(c, func(tx *billing.Tx) (script outcomesDocument, err error) {
 		if q.err != nil {
 			return script, q.err

@@ -8,6 +8,7 @@ import (
 	"net/url"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/billbox/billbox/adapters"
 	"github.com/billbox/billbox/canonical"
@@ -37,21 +38,31 @@ type query struct {
 	err    error
 }
 
-// readQuery refuses a parameter that is not among known: ignoring a filter would pass a test that
-// should fail.
-func readQuery(c *adapters.Call, known ...string) *query {
-	values, err := url.ParseQuery(c.Request.URL.RawQuery)
-	q := &query{values: values}
-	if err != nil {
-		q.err = canonical.Invalid("", "the query cannot be read: %v", err)
+func readQuery(c *adapters.Call) *query { return &query{values: c.Request.URL.Query()} }
+
+// checkQuery refuses a parameter that a route does not read: ignoring a filter would pass a test
+// that should fail. Any list may be asked for a page, even one that always fits on the first.
+func checkQuery(r *http.Request, route *adapters.Route) error {
+	if r.URL.RawQuery == "" || route.Public {
+		return nil
 	}
-	known = append(slices.Clip(known), "limit", "cursor", "after")
+	values, err := url.ParseQuery(r.URL.RawQuery)
+	if err != nil {
+		return canonical.Invalid("", "the query cannot be read: %v", err)
+	}
+	known := route.Query
+	if strings.HasSuffix(route.ReplySchema, "List") {
+		known = append(slices.Clip(known), "limit", "cursor", "after")
+	}
 	for _, name := range slices.Sorted(maps.Keys(values)) {
+		if len(known) == 0 {
+			return canonical.Invalid("", "this route takes no query parameter, and was given %.40q", name)
+		}
 		if !slices.Contains(known, name) {
-			q.refuse(strconv.Quote(name), "is not a parameter of this list; the nearest is %s", adapters.Nearest(name, known))
+			return canonical.Invalid("", "%.40q is not a parameter of this route; the nearest is %s", name, adapters.Nearest(name, known))
 		}
 	}
-	return q
+	return nil
 }
 
 func (q *query) refuse(name, format string, args ...any) {
@@ -59,6 +70,15 @@ func (q *query) refuse(name, format string, args ...any) {
 }
 
 func (q *query) text(name string) string { return q.values.Get(name) }
+
+// choice is text that must be empty or one of allowed. With none listed, any will do.
+func (q *query) choice(name string, allowed ...string) string {
+	value := q.text(name)
+	if value != "" && len(allowed) > 0 && !slices.Contains(allowed, value) {
+		q.refuse(name, "must be one of %q; got %.40q", allowed, value)
+	}
+	return value
+}
 
 func (q *query) number(name string, fallback, least, most int) int {
 	if q.text(name) == "" {

@@ -1,8 +1,6 @@
 package sandbox
 
 import (
-	"cmp"
-	"maps"
 	"net/http"
 	"slices"
 	"strings"
@@ -19,9 +17,15 @@ type collection[T any] struct {
 	schema string
 	table  func(*billing.Tx) store.Table[T]
 	// owner is the filter that has an index, if there is one.
-	owner owner
-	// filters give, by query parameter, the text of a record that must equal it.
-	filters map[string]func(*T) string
+	owner   owner
+	filters []filter[T]
+}
+
+// filter is a query parameter that a record's text must equal.
+type filter[T any] struct {
+	name   string
+	text   func(*T) string
+	values []string // all that it can be, if that is known
 }
 
 // owner narrows a list to the records of one other record.
@@ -49,38 +53,44 @@ func (s *Server) recordRoutes() []adapters.Route {
 		collection[canonical.Plan]{path: "plans", schema: "Plan", table: (*billing.Tx).Plans}.routes(s),
 		collection[canonical.Subscription]{
 			path: "subscriptions", schema: "Subscription", table: (*billing.Tx).Subscriptions, owner: customer,
-			filters: map[string]func(*canonical.Subscription) string{
-				"status": func(sub *canonical.Subscription) string { return string(sub.Status) },
+			filters: []filter[canonical.Subscription]{
+				{"status", func(sub *canonical.Subscription) string { return string(sub.Status) },
+					strings.Fields("pending validating active paused suspended completed cancelled")},
 			},
 		}.routes(s),
 		collection[canonical.Payment]{
 			path: "payments", schema: "Payment", table: (*billing.Tx).Payments,
 			owner: ownedBy("subscription", (*billing.Tx).Subscriptions, store.OfSubscription),
-			filters: map[string]func(*canonical.Payment) string{
-				"status": func(p *canonical.Payment) string { return string(p.Status) },
+			filters: []filter[canonical.Payment]{
+				{"status", func(p *canonical.Payment) string { return string(p.Status) },
+					strings.Fields("scheduled pending paid failed cancelled refunded")},
 			},
 		}.routes(s),
 		collection[canonical.Invoice]{path: "invoices", schema: "Invoice", table: (*billing.Tx).Invoices, owner: customer}.routes(s),
 		collection[canonical.Event]{
 			path: "events", schema: "Event", table: (*billing.Tx).Events,
-			filters: map[string]func(*canonical.Event) string{
-				"type":       func(e *canonical.Event) string { return e.Type },
-				"subject_id": func(e *canonical.Event) string { return e.SubjectID },
+			filters: []filter[canonical.Event]{
+				{"type", func(e *canonical.Event) string { return e.Type }, nil},
+				{"subject_id", func(e *canonical.Event) string { return e.SubjectID }, nil},
 			},
 		}.routes(s),
 		collection[canonical.Delivery]{
 			path: "webhooks", schema: "Delivery", table: (*billing.Tx).Deliveries,
-			filters: map[string]func(*canonical.Delivery) string{
-				"status":  func(d *canonical.Delivery) string { return string(d.Status) },
-				"dialect": func(d *canonical.Delivery) string { return d.Dialect },
-				"event":   func(d *canonical.Delivery) string { return d.Event },
+			filters: []filter[canonical.Delivery]{
+				{"status", func(d *canonical.Delivery) string { return string(d.Status) },
+					strings.Fields("pending delivered failed blocked no_receiver")},
+				{"dialect", func(d *canonical.Delivery) string { return d.Dialect }, s.dialectNames()},
+				{"event", func(d *canonical.Delivery) string { return d.Event }, nil},
 			},
 		}.routes(s),
 	)
 }
 
 func (k collection[T]) parameters() []string {
-	names := append([]string{"limit", "cursor", "order"}, slices.Sorted(maps.Keys(k.filters))...)
+	names := []string{"limit", "cursor", "order"}
+	for _, f := range k.filters {
+		names = append(names, f.name)
+	}
 	if k.owner.name != "" {
 		names = append(names, k.owner.name)
 	}
@@ -102,10 +112,10 @@ func (k collection[T]) get(c *adapters.Call, _ *world) (adapters.Reply, error) {
 }
 
 func (k collection[T]) list(c *adapters.Call, _ *world) (adapters.Reply, error) {
-	q := readQuery(c, k.parameters()...)
-	limit, walk := q.limit(), store.Query{After: canonical.Number(q.cursor()), Backward: q.text("order") == "desc"}
-	if order := cmp.Or(q.text("order"), "asc"); order != "asc" && order != "desc" {
-		q.refuse("order", "must be asc or desc; got %.20q", order)
+	q := readQuery(c)
+	limit, walk := q.limit(), store.Query{After: canonical.Number(q.cursor()), Backward: q.choice("order", "asc", "desc") == "desc"}
+	for _, f := range k.filters {
+		q.choice(f.name, f.values...)
 	}
 	if q.err != nil {
 		return adapters.Reply{}, q.err
@@ -134,8 +144,8 @@ func (k collection[T]) list(c *adapters.Call, _ *world) (adapters.Reply, error) 
 }
 
 func (k collection[T]) selects(q *query, record *T) bool {
-	for name, text := range k.filters {
-		if want := q.text(name); want != "" && want != text(record) {
+	for _, f := range k.filters {
+		if want := q.text(f.name); want != "" && want != f.text(record) {
 			return false
 		}
 	}

@@ -7,11 +7,11 @@ import (
 	"github.com/billbox/billbox/sandbox/internal/journal"
 )
 
-func listRequests(c *adapters.Call, w *world) (adapters.Reply, error) {
-	q := readQuery(c, "newest", "dialect", "method", "path", "status", "warnings")
+func (s *Server) listRequests(c *adapters.Call, w *world) (adapters.Reply, error) {
+	q := readQuery(c)
 	filter := journal.Filter{
 		After: int64(q.cursor()), Limit: q.limit(), Newest: q.flag("newest"),
-		Dialect: q.text("dialect"), Method: q.text("method"), Path: q.text("path"),
+		Dialect: q.choice("dialect", append(s.dialectNames(), journal.Control)...), Method: q.text("method"), Path: q.text("path"),
 		Status: q.number("status", 0, 100, 599), Warnings: q.flag("warnings"),
 	}
 	if q.err != nil {

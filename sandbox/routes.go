@@ -60,7 +60,7 @@ func (s *Server) controlRoutes() []adapters.Route {
 
 		{Method: get, Path: sandboxPath + "/requests", Summary: "List the journal", ReplySchema: "control/RequestList",
 			Query:  []string{"limit", "cursor", "newest", "dialect", "method", "path", "status", "warnings"},
-			Handle: s.inWorld(listRequests)},
+			Handle: s.inWorld(s.listRequests)},
 		{Method: get, Path: sandboxPath + "/requests/summary", Summary: "Group the journal's findings",
 			ReplySchema: "control/RequestSummary", Handle: s.inWorld(summariseRequests)},
 		{Method: del, Path: sandboxPath + "/requests", Summary: "Clear the journal", Status: http.StatusNoContent, Handle: s.inWorld(clearRequests)},

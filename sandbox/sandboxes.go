@@ -189,6 +189,9 @@ func (s *Server) deleteSandbox(_ *adapters.Call, w *world) (adapters.Reply, erro
 }
 
 func (s *Server) resetSandbox(c *adapters.Call, w *world) (adapters.Reply, error) {
+	if err := s.bind(c, "control/Nothing", &struct{}{}); err != nil {
+		return adapters.Reply{}, err
+	}
 	if err := w.replace(func() error { return s.store.Reset(c.Sandbox) }); err != nil {
 		return adapters.Reply{}, err
 	}

@@ -11,6 +11,10 @@ const (
 	seedNone = "none"
 )
 
+// seedUnfinished marks a default sandbox while a file is played into it. One that is found so at
+// the start is made anew.
+const seedUnfinished = "unfinished"
+
 // plantDemo makes customer 1, its card tok-demo, and monthly subscription 1. It is code rather
 // than a snapshot because its dates follow the sandbox's clock.
 func plantDemo(tx *billing.Tx) error {

@@ -63,6 +63,12 @@ func (s *Server) restore(w *world, text []byte) error {
 	if err := s.checkSettings(document.Settings); err != nil {
 		return err
 	}
+	// Replacing cuts a clock move short, which a snapshot that is then refused must not do.
+	if w.driver.Busy() {
+		if err := s.engine.CheckRestore(w.sandbox(), document.Contents); err != nil {
+			return err
+		}
+	}
 	return w.replace(func() error {
 		return s.change(w, func(sb *store.Sandbox) error {
 			sb.Settings = document.Settings

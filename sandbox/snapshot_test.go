@@ -46,6 +46,8 @@ func TestBadSnapshotChangesNothing(t *testing.T) {
 		{`"payment":2`, `"payment":1`, "sequences.payment"},
 		{`"due":"2030-03-01"`, `"due":"2030-02-01"`, "billed twice"},
 		{`"paid_count":2`, `"paid_count":1`, "counts 1 payments"},
+		{`"wake_at":"2030`, `"wake_at":"2099`, "on time"},
+		{`"first_name"`, `"ext":{"addpay":5},"first_name"`, "ext.addpay"},
 		{`"clock"`, `"clocks"`, "the clock"},
 		{`"strict":false`, `"webhook_url":"nowhere"`, "webhook_url"},
 	} {

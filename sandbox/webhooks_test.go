@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -92,6 +93,35 @@ func TestReceiverCannotDeadlockTheClock(t *testing.T) {
 	}
 }
 
+func TestReceiverThatRaisesAWebhookForEachEndsTheMove(t *testing.T) {
+	t.Parallel()
+	r := newRig(t, sandbox.Config{})
+	in := newInbox(t, func(post *http.Request) (string, int) {
+		r.send("POST", "/v2/transactions", transactionBody("http://"+post.Host))
+		return "", http.StatusOK
+	})
+	r.transaction(in.url)
+	r.control("POST", "/clock", `{"by":"1d"}`).want(409, "raises another")
+	r.control("DELETE", "", "").want(204)
+}
+
+func TestReplayThatOutlivesAResetTouchesNoNewWebhook(t *testing.T) {
+	t.Parallel()
+	r := newRig(t, sandbox.Config{})
+	var posts atomic.Int32
+	in := newInbox(t, func(*http.Request) (string, int) {
+		if posts.Add(1) == 2 {
+			r.control("POST", "/reset", "")
+			r.send("POST", "/v2/transactions", transactionBody(""))
+		}
+		return "", http.StatusOK
+	})
+	r.transaction(in.url)
+	r.advance("0s")
+	r.control("POST", "/webhooks/1/replay", "").want(409, "reset")
+	r.control("GET", "/webhooks/1", "").want(200, `"attempts":[]`)
+}
+
 func TestRetriesRunOnTheSandboxsClockAndSurviveARestart(t *testing.T) {
 	t.Parallel()
 	config := sandbox.Config{DB: filepath.Join(t.TempDir(), "billbox.db")}
@@ -164,6 +194,13 @@ func TestHangingReceiverHoldsUpNeitherOtherSandboxesNorAReset(t *testing.T) {
 	other := notifying(stuck.create(`{"now":"2030-01-15","seed":"demo"}`), newInbox(t, answering(http.StatusOK)).url)
 	other.advance("1y").want(200, `"paid":12`, `"failed":0`)
 	stuck.transaction("")
+	unsound := strings.Replace(stuck.control("GET", "/snapshot", "").body, `"paid_count":1`, `"paid_count":9`, 1)
+	stuck.control("PUT", "/snapshot", unsound).want(400)
+	select {
+	case reply := <-move:
+		t.Fatalf("a refused snapshot ended the move with %d", reply.status)
+	default:
+	}
 	stuck.control("POST", "/reset", "").want(200, `"payments":0,`)
 	(<-move).want(409, "cut short")
 }

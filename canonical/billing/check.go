@@ -2,6 +2,7 @@ package billing
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 
 	"github.com/billbox/billbox/canonical"
@@ -22,6 +23,20 @@ func (tx *Tx) Export() (store.Contents, error) { return tx.records.Export() }
 
 // Restore replaces what a sandbox holds. Contents that break a rule change nothing.
 func (e *Engine) Restore(sb *store.Sandbox, contents store.Contents) error {
+	return e.restore(sb, contents, nil)
+}
+
+// CheckRestore returns what Restore would, and changes nothing.
+func (e *Engine) CheckRestore(sb *store.Sandbox, contents store.Contents) error {
+	sound := errors.New("the contents are sound")
+	if err := e.restore(sb, contents, sound); !errors.Is(err, sound) {
+		return err
+	}
+	return nil
+}
+
+// restore gives the store verdict as its answer on contents that are sound.
+func (e *Engine) restore(sb *store.Sandbox, contents store.Contents, verdict error) error {
 	return e.config.Store.Restore(sb, contents, func(records *store.Tx) error {
 		tx, err := e.begin(records, sb, "")
 		if err == nil {
@@ -33,7 +48,7 @@ func (e *Engine) Restore(sb *store.Sandbox, contents store.Contents) error {
 		if err != nil {
 			return canonical.Invalid("", "the snapshot is not sound: %v", err)
 		}
-		return nil
+		return verdict
 	})
 }
 
@@ -66,10 +81,11 @@ func (tx *Tx) checkRules() error {
 }
 
 func (tx *Tx) checkHistory(sub *canonical.Subscription) error {
-	if _, err := tx.Bundle(sub); err != nil {
+	b, err := tx.Bundle(sub)
+	if err != nil {
 		return err
 	}
-	if _, err := tx.engine.zone(sub.Zone); err != nil {
+	if err := tx.checkSubscription(b, sub); err != nil {
 		return err
 	}
 	payments, err := tx.Queue(sub)
@@ -89,6 +105,9 @@ func (tx *Tx) checkHistory(sub *canonical.Subscription) error {
 		if p.Status == canonical.PaymentPending {
 			retrying = p.Number
 		}
+		if p.WakeAt.IsZero() && (p.Status == canonical.PaymentPending || p.Status == canonical.PaymentScheduled) {
+			return fmt.Errorf("the clock would never charge payment %d", p.Number)
+		}
 		if sub.Queued || p.NotBefore.IsZero() {
 			continue // not a period of the schedule
 		}
@@ -104,8 +123,8 @@ func (tx *Tx) checkHistory(sub *canonical.Subscription) error {
 		return fmt.Errorf("it is retrying payment %d, but payment %d is the pending one", sub.Retrying, retrying)
 	case last > sub.LastDue || (!sub.Queued && sub.NextDue != 0 && sub.NextDue <= sub.LastDue):
 		return fmt.Errorf("it could bill %s again", max(last, sub.LastDue))
-	case !sub.Queued && sub.NextDue != 0 && sub.WakeAt.IsZero():
-		return fmt.Errorf("the clock would never bill %s", sub.NextDue)
+	case !sub.Queued && sub.NextDue != 0 && (sub.WakeAt.IsZero() || canonical.DateOf(sub.WakeAt.In(tx.zoneOf(sub))) > max(sub.NextDue, tx.TodayFor(sub))):
+		return fmt.Errorf("the clock would not bill %s on time", sub.NextDue)
 	}
 	return nil
 }

@@ -1,6 +1,7 @@
 package billing
 
 import (
+	"errors"
 	"time"
 
 	"github.com/billbox/billbox/canonical"
@@ -128,7 +129,10 @@ func (tx *Tx) step(until time.Time) (done bool, err error) {
 			return horizon.Equal(until), nil
 		}
 		tx.now = work.At // in the past, if a real-time clock is catching up
-		if err := tx.do(work); err != nil {
+		err := tx.do(work)
+		if errors.As(err, new(*canonical.Error)) {
+			return false, canonical.Conflict("the clock cannot get past %s %d, due at %s: %v", work.Kind, work.Number, work.At.Format(time.RFC3339), err)
+		} else if err != nil {
 			return false, err
 		}
 	}

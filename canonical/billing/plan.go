@@ -18,6 +18,9 @@ func (tx *Tx) SavePlan(plan *canonical.Plan) error {
 	}
 	return each(tx.Subscriptions(), store.OfPlan(plan.Number), func(sub *canonical.Subscription) error {
 		b := canonical.Bundle{Subscription: sub, Plan: plan}
+		if err := checkTotal(b); err != nil {
+			return err
+		}
 		if err := tx.reviseQueue(b, previous); err != nil {
 			return err
 		}

@@ -48,10 +48,15 @@ func (tx *Tx) checkSubscription(b canonical.Bundle, previous *canonical.Subscrip
 		return canonical.Invalid("plan", "is archived and takes no new subscriptions")
 	}
 	_, zoneErr := tx.engine.zone(sub.Zone)
-	return cmp.Or(zoneErr, sub.Validate(), b.Plan.Validate(),
-		(&canonical.Plan{Price: b.Price(), Schedule: b.Plan.Schedule}).Validate(), // times the quantity
+	return cmp.Or(zoneErr, sub.Validate(), b.Plan.Validate(), checkTotal(b),
 		mustExist(tx.Customers(), "customer", sub.Customer, previous.Customer),
 		mustExist(tx.PaymentMethods(), "payment_method", sub.PaymentMethod, previous.PaymentMethod))
+}
+
+// checkTotal refuses a price that, times the quantity, no payment could hold: the clock would
+// stop at it.
+func checkTotal(b canonical.Bundle) error {
+	return (&canonical.Plan{Price: b.Price(), Schedule: b.Plan.Schedule}).Validate()
 }
 
 // PauseSubscription puts a subscription on hold. Dates that pass meanwhile are never billed.

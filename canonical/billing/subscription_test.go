@@ -144,6 +144,17 @@ func TestPlanEditReachesAllSubscribersButASubscribersEditOnlyThatOne(t *testing.
 	w.wantPayments("2025-01-15 10.00 paid", "2025-01-15 20.00 paid", "2025-02-15 1.00 paid", "2025-02-15 20.00 paid")
 }
 
+func TestPriceThatNoPaymentCouldHoldIsRefused(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, "2025-01-01")
+	var plan *c.Plan
+	w.monthly("2025-01-15", func(b c.Bundle) { plan, b.Subscription.Quantity = b.Plan, 1_000_000 })
+	plan.Price = w.usd("1e10")
+	w.wantRefusal(w.try(func(tx *billing.Tx) error { return tx.SavePlan(plan) }), "too large")
+	w.advanceTo("2025-02-01")
+	w.wantPayments("2025-01-15 8200000.00 paid")
+}
+
 func TestApprovedTermsStartTheNextDayAndOutliveThePlan(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, "2011-12-09T11:23:04Z")

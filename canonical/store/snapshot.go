@@ -143,6 +143,11 @@ func recode(kind canonical.Kind, document []byte) (record canonical.Record, entr
 	if record.Kind() != kind {
 		return nil, nil, nil, fmt.Errorf("it is a %.60s", record.Kind())
 	}
+	for dialect, part := range record.Header().Ext {
+		if !bytes.HasPrefix(part, []byte("{")) {
+			return nil, nil, nil, fmt.Errorf("its ext.%.40s is no object", dialect)
+		}
+	}
 	entries, value, err = encode(record)
 	return record, entries, value, err
 }

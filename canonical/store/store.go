@@ -27,8 +27,7 @@ const (
 	formatKey       = "format"
 )
 
-// ErrClosed is the answer to a write after Close.
-var ErrClosed = errors.New("the database is closed")
+var errClosed = errors.New("the database is closed")
 
 // Store is an open database.
 type Store struct {

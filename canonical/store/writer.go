@@ -33,7 +33,7 @@ func (s *Store) submit(apply func(*bolt.Tx) error) error {
 	s.closing.RLock()
 	if s.closed {
 		s.closing.RUnlock()
-		return ErrClosed
+		return errClosed
 	}
 	s.queue <- w
 	s.closing.RUnlock()

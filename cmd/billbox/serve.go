@@ -102,7 +102,7 @@ func (o *serveOptions) serve(cmd *cobra.Command) (err error) {
 		return err
 	}
 	defer flush()
-	// The port first, so that a server that cannot listen leaves no database behind.
+	// The database comes last, so that a server that cannot start leaves none behind.
 	listener, err := net.Listen("tcp", o.addr)
 	if errors.Is(err, syscall.EADDRINUSE) {
 		return fmt.Errorf("%s is in use; stop what is there, or choose another port with --addr", o.addr)
@@ -116,11 +116,6 @@ func (o *serveOptions) serve(cmd *cobra.Command) (err error) {
 	if o.Public && o.AdminToken == "" {
 		o.AdminToken, start.generatedToken = strings.ToLower(rand.Text()), true
 	}
-	server, err := sandbox.New(o.Config)
-	if err != nil {
-		return err
-	}
-	defer func() { err = errors.Join(err, server.Close()) }()
 	tlsConfig, err := o.tls.load(o.DB, o.BaseURL)
 	if err != nil {
 		return err
@@ -128,6 +123,11 @@ func (o *serveOptions) serve(cmd *cobra.Command) (err error) {
 	if tlsConfig != nil {
 		listener = tls.NewListener(listener, tlsConfig)
 	}
+	server, err := sandbox.New(o.Config)
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, server.Close()) }()
 	start.sandbox = server.Default()
 	start.print(cmd.OutOrStdout(), cmd.ErrOrStderr())
 	return run(cmd.Context(), listener, server, log)

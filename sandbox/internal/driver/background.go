@@ -40,7 +40,9 @@ func (d *Driver) work() {
 		d.turn <- struct{}{}
 		nap, err := d.beginRound(false).attend()
 		d.endRound()
-		if err != nil && !errors.Is(err, context.Canceled) && !canonical.IsNotFound(err) {
+		if errors.Is(err, errEndless) {
+			d.Kick() // a busy sandbox: go on, once a waiting move has had its turn
+		} else if err != nil && !errors.Is(err, context.Canceled) && !canonical.IsNotFound(err) {
 			d.Log.Error("background work failed", "sandbox", d.Sandbox().Name, "error", err)
 			nap = pause
 		}

@@ -48,6 +48,7 @@ type Driver struct {
 	Config
 	turn chan struct{} // held by whoever moves the clock or posts
 
+	era      atomic.Int64       // changes when the records are replaced, after which numbers mean other records
 	movePost atomic.Int64       // tells apart the posts of clock moves; zero between them
 	timeouts map[string]int     // in a row, by host; guarded by turn
 	held     []canonical.Number // deliveries that a fault has put behind the next; guarded by turn
@@ -103,6 +104,8 @@ func (d *Driver) Move(ctx context.Context, target func(*billing.Tx) (time.Time, 
 	}
 	if errors.Is(err, context.Canceled) {
 		err = canonical.Conflict("the move was cut short, because the sandbox was reset, restored or deleted, or the server is stopping")
+	} else if errors.Is(err, errEndless) {
+		err = canonical.Conflict("%v", err)
 	}
 	return r.result, err
 }
@@ -149,6 +152,9 @@ func (d *Driver) endRound() {
 	<-d.turn
 }
 
+// Busy reports whether Exclusive would cut something short.
+func (d *Driver) Busy() bool { return len(d.turn) > 0 }
+
 // Exclusive cuts short whatever the driver is doing, and runs fn, which replaces the sandbox's
 // records, with nothing in flight.
 func (d *Driver) Exclusive(fn func() error) error {
@@ -158,6 +164,8 @@ func (d *Driver) Exclusive(fn func() error) error {
 	defer d.Kick()
 	defer func() { <-d.turn }()
 	d.held = nil
+	d.era.Add(1)
+	defer d.era.Add(1)
 	return fn()
 }
 

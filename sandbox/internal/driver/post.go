@@ -10,13 +10,29 @@ import (
 	"github.com/billbox/billbox/sandbox/internal/webhook"
 )
 
-// Replay posts a delivery once more, to its own URL, and records the attempt. It takes no turn, so
-// it works during a move too.
-func (d *Driver) Replay(ctx context.Context, delivery *canonical.Delivery, now time.Time) error {
+// Replay posts the delivery that find gives once more, and records the attempt. It takes no turn,
+// so it works during a move too.
+func (d *Driver) Replay(ctx context.Context, find func(*billing.Tx) (*canonical.Delivery, error)) error {
+	var (
+		era      = d.era.Load()
+		delivery *canonical.Delivery
+		now      time.Time
+	)
+	err := d.Engine.View(d.Sandbox(), func(tx *billing.Tx) (err error) {
+		now = tx.Now()
+		delivery, err = find(tx)
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	if delivery.URL == "" {
+		return canonical.Conflict("webhook %d was raised with no URL to post it to; set the receiver's URL before the event happens", delivery.Number)
+	}
 	status, err := d.send(ctx, delivery)
 	o := d.outcomeOf(delivery, now, status, err)
 	o.attempt.Extra = true
-	return d.record([]outcome{o})
+	return d.record(era, []outcome{o})
 }
 
 func (d *Driver) send(ctx context.Context, delivery *canonical.Delivery) (int, error) {
@@ -45,11 +61,14 @@ func (d *Driver) outcomeOf(delivery *canonical.Delivery, now time.Time, status i
 }
 
 // record writes outcomes to their deliveries, which it reads afresh: a replay may have come between.
-func (d *Driver) record(outcomes []outcome) error {
+func (d *Driver) record(era int64, outcomes []outcome) error {
 	if len(outcomes) == 0 {
 		return nil
 	}
 	return d.Engine.Update(d.Sandbox(), "", func(tx *billing.Tx) error {
+		if d.era.Load() != era {
+			return canonical.Conflict("the sandbox was reset or restored while the webhook was being posted")
+		}
 		for _, o := range outcomes {
 			delivery, err := tx.Deliveries().Get(o.number)
 			if err != nil {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"net/http"
 	"net/url"
+	"slices"
 	"time"
 
 	"github.com/billbox/billbox/canonical"
@@ -20,9 +21,13 @@ const (
 	// maxTimeouts in a row excuse a host from the rest of a round, or a year of retries would
 	// take the timeout hundreds of times over.
 	maxTimeouts = 2
+	// maxRefills is how often the outbox may be emptied and found filled again, at one instant.
+	maxRefills = 500
 	// longestHold is how long a reordered webhook waits for another to overtake it.
 	longestHold = time.Hour
 )
+
+var errEndless = errors.New("new webhooks keep arriving at one instant, so time cannot go on; does a receiver answer each one with a change that raises another?")
 
 // round is one turn of work: a clock move, or a spell in the background.
 type round struct {
@@ -67,7 +72,7 @@ type outcome struct {
 
 // deliver attempts every webhook that is due.
 func (r *round) deliver() error {
-	for {
+	for refills := 0; refills < maxRefills; {
 		var due []*canonical.Delivery
 		var now time.Time
 		err := r.Engine.View(r.Sandbox(), func(tx *billing.Tx) (err error) {
@@ -80,16 +85,21 @@ func (r *round) deliver() error {
 		}
 		var outcomes []outcome
 		for _, d := range due {
-			if err == nil {
+			// One that was held may have gone out with an earlier one of this batch.
+			if err == nil && !slices.ContainsFunc(outcomes, func(o outcome) bool { return o.number == d.Number }) {
 				var more []outcome
 				more, err = r.attempt(d, now)
 				outcomes = append(outcomes, more...)
 			}
 		}
-		if err := errors.Join(r.record(outcomes), err); err != nil {
+		if err := errors.Join(r.record(r.era.Load(), outcomes), err); err != nil {
 			return err
 		}
+		if len(due) < batchSize {
+			refills++
+		}
 	}
+	return errEndless
 }
 
 // attempt posts a delivery, as any fault would have it, and then those that waited for it.

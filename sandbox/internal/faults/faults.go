@@ -87,6 +87,9 @@ func (s *Set) Add(f Fault) (Fault, error) {
 	if effects != 1 {
 		return f, canonical.Invalid("", "a fault needs exactly one of status, delay_ms, drop and webhook; this one has %d", effects)
 	}
+	if f.RetryAfter != 0 && f.Status == 0 {
+		return f, canonical.Invalid("retry_after", "goes only with status")
+	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if len(s.faults) >= maxFaults {
