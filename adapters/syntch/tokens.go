@@ -51,7 +51,7 @@ func tokenise(r *request, in *pnRefRequest) (out pnRefToken, err error) {
 		}
 		used, err := tx.PaymentMethods().Lookup(p.PaymentMethod)
 		if used == nil {
-			return cmp.Or(err, error(canonical.Invalid("PnRef", "names a transaction whose card or account is no longer stored")))
+			return cmp.Or(err, canonical.Invalid("PnRef", "names a transaction whose card or account is no longer stored"))
 		}
 		if m, err = copyMethod(used, cmp.Or(in.CustomerKey, p.Customer)); err != nil {
 			return err
