@@ -61,7 +61,7 @@ func translateBody(c *adapters.Call, dialects []adapters.Dialect, options transl
 		return adapters.Reply{}, err
 	}
 	var report translate.Report
-	defer report.Close()
+	defer func() { _ = report.Close() }() // at worst a temporary file stays
 	var refusals []adapters.FieldError
 	err = translator.Translate(c.Request.Context(), bytes.NewReader(c.Body), func(r translate.Result) error {
 		if output.Len() > maxTranslation || r.Record > maxTranslated {

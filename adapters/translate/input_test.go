@@ -91,11 +91,11 @@ func TestABadRecordIsNamedAndTheRestGoOn(t *testing.T) {
 func TestAnInputThatBreaksOffIsAnError(t *testing.T) {
 	t.Parallel()
 	for input, message := range map[string]string{
-		" \n":                                      "empty",
-		"[" + asJSON + ",":                         "ends inside a list",
-		`{"objects":[` + asJSON + `]`:              "ends inside an envelope",
-		"<ArrayOfContractDetail>" + asXML:          "ends inside a list",
-		"<!DOCTYPE a []>" + asXML:                  "DOCTYPE",
+		"":                                "empty",
+		"[" + asJSON + ",":                "ends inside a list",
+		`{"objects":[` + asJSON + `]`:     "ends inside an envelope",
+		"<ArrayOfContractDetail>" + asXML: "ends inside a list",
+		"<!DOCTYPE a []>" + asXML:         "DOCTYPE",
 		"<PutContract><Token></Tok></PutContract>": "line 1",
 	} {
 		if o := run(t, input, translate.Options{To: "canonical"}); len(o.Errors) != 1 || !strings.Contains(o.Errors[0].Message, message) {

@@ -76,7 +76,7 @@ func (f *translateFlags) run(cmd *cobra.Command, files []string) (err error) {
 		return err
 	}
 	var report translate.Report
-	defer report.Close()
+	defer func() { _ = report.Close() }() // at worst a temporary file stays
 	talk := newTranslateTalk(cmd.ErrOrStderr())
 	for _, file := range files {
 		err = translateFile(cmd, translator, file, func(r translate.Result) error {
@@ -132,7 +132,7 @@ func translateFile(cmd *cobra.Command, translator *translate.Translator, name st
 		if err != nil {
 			return err
 		}
-		defer file.Close()
+		defer func() { _ = file.Close() }()
 		in = file
 	}
 	return translator.Translate(cmd.Context(), in, report)
