@@ -72,6 +72,11 @@ func (r *amountRequest) over(base canonical.Money, f *adapters.Findings) (m cano
 		if m.Currency, err = canonical.ParseCurrency("amount.currency_code", code); err != nil {
 			return m, err
 		}
+		if code != string(m.Currency) {
+			if err := f.Tolerate(adapters.WarnLetterCase, "amount.currency_code", "AddPay may not know the currency %q; spell it %s", code, m.Currency); err != nil {
+				return m, err
+			}
+		}
 	}
 	if r.Value != nil {
 		m.Amount = *r.Value

@@ -2,6 +2,7 @@ package addpay
 
 import (
 	"bytes"
+	"reflect"
 
 	"github.com/billbox/billbox/adapters"
 	"github.com/billbox/billbox/adapters/internal/wire"
@@ -59,4 +60,29 @@ func (d *dialect) withoutFields(handle handler) handler {
 		}
 		return handle(c)
 	}
+}
+
+// besideEnvelope serves an update. AddPay's SDK sends a whole reply back with its changes beside
+// meta and data, so those two are never read. A body whose only changes are inside data earns a warning.
+func besideEnvelope(handle handler) handler {
+	return func(c *adapters.Call) (adapters.Reply, error) {
+		reply, err := handle(c)
+		if err != nil || !bytes.Contains(c.Body, []byte(`"data"`)) {
+			return reply, err
+		}
+		if sent := loneData(c.Body); sent != nil && !reflect.DeepEqual(sent, loneData(reply.Body)) {
+			err = c.Tolerate(warnIgnored, "data", "AddPay does not read data in a request, so nothing was changed; send the fields to change at the top of the body")
+		}
+		return reply, err
+	}
+}
+
+// loneData returns the data of a JSON body that is an envelope and no more.
+func loneData(body []byte) wire.Tree {
+	tree, _ := wire.JSON(body, new(adapters.Findings)) // what is not JSON is no envelope
+	members, _ := tree.(wire.Object)
+	if delete(members, "meta"); len(members) != 1 {
+		return nil
+	}
+	return members["data"]
 }

@@ -57,7 +57,7 @@ func (r *contractRequest) applySchedule(b canonical.Bundle) error {
 		schedule.Unit = canonical.Week
 	}
 	if err := schedule.Validate(); err != nil {
-		return fieldNames().Rename(err)
+		return reword(err)
 	}
 	b.SetDates(terms.Start, schedule)
 	return nil
@@ -81,10 +81,13 @@ func (r *contractRequest) applyDisplay(b canonical.Bundle, f *adapters.Findings)
 		part.DisplayDuration = r.DisplayDuration.Value
 	}
 	setDisplayed(&part.RecoveryFee, "recovery_fee", r.RecoveryFee, currency, f)
-	if sub.Queued {
+	switch {
+	case sub.Queued:
 		setDisplayed(&part.DisplayRecurring, "display_recurring", r.DisplayRecurring, currency, f)
-	} else if r.DisplayRecurring.Set {
+	case r.DisplayRecurring.Set:
 		reprice(b, wire.Round("display_recurring", r.DisplayRecurring.Value, currency, f))
+	case r.DisplayRecurring.Present:
+		return canonical.Invalid("display_recurring", "is the amount of this contract, which was made in another dialect, so it cannot be unset; send an amount or leave it out")
 	}
 	return setPart(&sub.Ext, part)
 }

@@ -33,8 +33,13 @@ func loadContract(tx *billing.Tx, b canonical.Bundle, links payLinks) (reply con
 }
 
 func saveContract(tx *billing.Tx, b canonical.Bundle, r *contractRequest, f *adapters.Findings) error {
+	approved := b.Subscription.Approved
 	if err := r.apply(b, f); err != nil {
 		return err
+	}
+	if billed := b.Terms().Money; approved != nil && !approved.Same(billed) {
+		f.Warn(adapters.WarnTotals, "display_recurring", "this edit ends the instalments of %s that the payer approved in another dialect; display_recurring, %s, is charged from now on",
+			approved.Display(), billed.Display())
 	}
 	return tx.SaveSubscription(b)
 }
@@ -102,11 +107,27 @@ func deleteContract(c *adapters.Call) (adapters.Reply, error) {
 }
 
 func linkTransaction(c *adapters.Call) (adapters.Reply, error) {
-	return onQueue(c, (*billing.Tx).Enqueue)
+	return onQueue(c, func(tx *billing.Tx, b canonical.Bundle, p *canonical.Payment) error {
+		return enqueue(tx, b, p, &c.Findings)
+	})
 }
 
 func unlinkTransaction(c *adapters.Call) (adapters.Reply, error) {
-	return onQueue(c, (*billing.Tx).Dequeue)
+	return onQueue(c, func(tx *billing.Tx, b canonical.Bundle, p *canonical.Payment) error {
+		return notUnlinked(p, tx.Dequeue(b, p))
+	})
+}
+
+func enqueue(tx *billing.Tx, b canonical.Bundle, p *canonical.Payment, f *adapters.Findings) error {
+	asked := p.NotBefore
+	if err := tx.Enqueue(b, p); err != nil {
+		return notLinked(tx, b.Subscription, p, err)
+	}
+	if !asked.IsZero() && !asked.Equal(p.NotBefore) {
+		f.Warn(warnIgnored, "initiates_at", "initiates_at was %s, but AddPay dates a contract's transactions by its action day, so it is now %s; leave it out, or set it after linking",
+			timestamp(asked), initiatesAt(p))
+	}
+	return nil
 }
 
 func onQueue(c *adapters.Call, act func(*billing.Tx, canonical.Bundle, *canonical.Payment) error) (adapters.Reply, error) {
@@ -115,7 +136,7 @@ func onQueue(c *adapters.Call, act func(*billing.Tx, canonical.Bundle, *canonica
 		if err != nil {
 			return err
 		}
-		return withStatus(p, act(tx, b, p))
+		return act(tx, b, p)
 	})
 }
 

@@ -24,6 +24,7 @@ const (
 	warnCharacters adapters.WarningCode = "characters"
 	warnMissing    adapters.WarningCode = "missing_value"
 	warnLimit      adapters.WarningCode = "page_limit"
+	warnIgnored    adapters.WarningCode = "ignored_value"
 	warnRefund     adapters.WarningCode = "repeated_refund"
 )
 

@@ -47,16 +47,9 @@ func answer[T any](run runner, fn func(*billing.Tx) (T, error)) (adapters.Reply,
 		return err
 	})
 	if err != nil {
-		return adapters.Reply{}, fieldNames().Rename(err)
+		return adapters.Reply{}, reword(err)
 	}
 	return encode(http.StatusOK, &reply)
-}
-
-func fieldNames() adapters.FieldNames {
-	return adapters.FieldNames{
-		"amount": "amount.value", "currency": "amount.currency_code", "not_before": "initiates_at",
-		"day": "action_day", "unit_price": "display_recurring", "net": "display_recurring", "total": "display_recurring",
-	}
 }
 
 func (*dialect) Refuse(c *adapters.Call, p *adapters.Problem) adapters.Reply {

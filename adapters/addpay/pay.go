@@ -141,14 +141,16 @@ func (t *transaction) page(now time.Time, again bool) paypage.Page {
 	if !t.answered(now) {
 		return page
 	}
-	switch p.Status {
-	case canonical.PaymentScheduled:
+	switch status := p.Status; {
+	case len(p.Refunds) > 0:
+		page.Result = &paypage.Result{Outcome: canonical.Cancel, Title: "Payment refunded", Text: "The merchant has refunded " + display(canonical.NewMoney(p.Refunded(), p.Currency)) + "."}
+	case status == canonical.PaymentScheduled:
 		page.Result = &paypage.Result{Outcome: canonical.Approve, Title: "Payment set up", Text: "It will be collected on " + due + "."}
-	case canonical.PaymentPending:
+	case status == canonical.PaymentPending:
 		page.Result = &paypage.Result{Title: "Payment in progress", Text: "It was declined, and will be tried again."}
-	case canonical.PaymentFailed:
+	case status == canonical.PaymentFailed:
 		page.Result = paypage.ResultOf(canonical.Decline, again)
-	case canonical.PaymentCancelled:
+	case status == canonical.PaymentCancelled:
 		page.Result = paypage.ResultOf(canonical.Cancel, again)
 	default:
 		page.Result = paypage.ResultOf(canonical.Approve, again)

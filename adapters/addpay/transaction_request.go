@@ -28,15 +28,9 @@ type transactionRequest struct {
 // intent is at the top in the document, and inside service in AddPay's own clients.
 func (r *transactionRequest) intent() string { return cmp.Or(r.Intent, r.Service.Value.Intent) }
 
-// refunds reports whether the request asks for a refund. A refunded transaction that is read and
-// sent back says REFUND too, and must not be refunded again.
-func (r *transactionRequest) refunds() bool {
-	return r.intent() == intentRefund && r.Status != statusRefundReady && r.Status != statusReversed
-}
-
 // apply edits a transaction, or fills a new one, but for the records that it links to.
 func (r *transactionRequest) apply(t *transaction, f *adapters.Findings) error {
-	return cmp.Or(r.applyLabels(t, f), r.applyIntent(t), r.applyAmount(t, f), r.applyDate(t.payment, f), r.applyService(t.payment))
+	return cmp.Or(r.applyLabels(t, f), r.applyIntent(t, f), r.applyAmount(t, f), r.applyDate(t.payment, f), r.applyService(t.payment))
 }
 
 // applyLabels sets what has no bearing on the charge, and so may come with a refund as well.
@@ -57,7 +51,10 @@ func (r *transactionRequest) applyLabels(t *transaction, f *adapters.Findings) e
 		setURL(&t.own.NotifyURL, "notify_url", r.NotifyURL))
 }
 
-func (r *transactionRequest) applyIntent(t *transaction) error {
+func (r *transactionRequest) applyIntent(t *transaction, f *adapters.Findings) error {
+	if inner := r.Service.Value.Intent; inner != "" && inner != r.intent() {
+		f.Warn(warnIgnored, "service.intent", "service.intent is %s and was ignored, as intent is %s; send only one of them", inner, r.Intent)
+	}
 	switch intent := r.intent(); {
 	case intent == "" || intent == t.intent():
 	case intent == intentRefund:
@@ -98,15 +95,6 @@ func (r *transactionRequest) applyService(p *canonical.Payment) (err error) {
 		p.Via = ""
 	}
 	return err
-}
-
-// refundAmount returns what to refund, which is all that is left unless the request says.
-func (r *transactionRequest) refundAmount(p *canonical.Payment, f *adapters.Findings) (canonical.Amount, error) {
-	money, err := r.Amount.over(canonical.Money{Amount: p.Amount.Minus(p.Refunded()), Currency: p.Currency}, f)
-	if err == nil && money.Currency != p.Currency {
-		err = canonical.Invalid("amount.currency_code", "must be %s, the currency that was paid; got %s", p.Currency, money.Currency)
-	}
-	return money.Amount, err
 }
 
 // checkInstrument refuses a card on a debit order, and a bank account on a card service.

@@ -1,7 +1,6 @@
 package addpay
 
 import (
-	"errors"
 	"strings"
 
 	"github.com/billbox/billbox/adapters"
@@ -47,27 +46,19 @@ func isDonation(body wire.Object) bool {
 	return body["intent"] == intentDonation || service["intent"] == intentDonation
 }
 
-// onTransaction answers with the transaction in the path, as act leaves it.
-func onTransaction(c *adapters.Call, act func(*billing.Tx, *transaction) error) (adapters.Reply, error) {
+// onTransaction answers with the transaction in the path, as act leaves it. verb names the act.
+func onTransaction(c *adapters.Call, verb string, act func(*billing.Tx, *transaction) error) (adapters.Reply, error) {
 	return answer(c.Update, func(tx *billing.Tx) (transactionReply, error) {
 		t, err := findTransaction(tx, c.Params["id"])
 		if err != nil {
 			return transactionReply{}, err
 		}
 		if err := act(tx, t); err != nil {
-			return transactionReply{}, withStatus(t.payment, err)
+			return transactionReply{}, tooLate(t.payment, verb, err)
 		}
 		err = t.load(tx)
 		return t.show(linksOf(c)), err
 	})
-}
-
-// withStatus names a transaction's status in AddPay's words, when that is what forbids an operation.
-func withStatus(p *canonical.Payment, err error) error {
-	if e, ok := errors.AsType[*canonical.Error](err); ok && e.Code == canonical.CodeConflict {
-		return canonical.Conflict("the transaction is %s: %s", transactionStatus(p), e.Message)
-	}
-	return err
 }
 
 func getTransaction(c *adapters.Call) (adapters.Reply, error) {
@@ -85,7 +76,7 @@ func (d *dialect) updateTransaction(c *adapters.Call) (adapters.Reply, error) {
 	if err := d.read(c, "TransactionUpdate", &request); err != nil {
 		return adapters.Reply{}, err
 	}
-	return onTransaction(c, func(tx *billing.Tx, t *transaction) error {
+	return onTransaction(c, "changed", func(tx *billing.Tx, t *transaction) error {
 		if request.refunds() {
 			return t.refund(tx, &request, &c.Findings)
 		}
@@ -97,7 +88,7 @@ func (d *dialect) updateTransaction(c *adapters.Call) (adapters.Reply, error) {
 }
 
 func processTransaction(c *adapters.Call) (adapters.Reply, error) {
-	return onTransaction(c, func(tx *billing.Tx, t *transaction) error {
+	return onTransaction(c, "processed", func(tx *billing.Tx, t *transaction) error {
 		if t.payment.Status == canonical.PaymentScheduled {
 			if err := t.chooseService(c.Params["key"], &c.Findings); err != nil {
 				return err
@@ -133,11 +124,11 @@ func (t *transaction) chooseService(key string, f *adapters.Findings) error {
 }
 
 func deleteTransaction(c *adapters.Call) (adapters.Reply, error) {
-	return onTransaction(c, func(tx *billing.Tx, t *transaction) error { return tx.DeletePayment(t.payment) })
+	return onTransaction(c, "deleted", func(tx *billing.Tx, t *transaction) error { return tx.DeletePayment(t.payment) })
 }
 
 func linkCustomer(c *adapters.Call) (adapters.Reply, error) {
-	return onTransaction(c, func(tx *billing.Tx, t *transaction) error {
+	return onTransaction(c, "changed", func(tx *billing.Tx, t *transaction) error {
 		customer, err := tx.Customers().Find(c.Params["customer"])
 		if err != nil {
 			return err
@@ -148,7 +139,7 @@ func linkCustomer(c *adapters.Call) (adapters.Reply, error) {
 }
 
 func unlinkCustomer(c *adapters.Call) (adapters.Reply, error) {
-	return onTransaction(c, func(tx *billing.Tx, t *transaction) error {
+	return onTransaction(c, "changed", func(tx *billing.Tx, t *transaction) error {
 		if id := c.Params["customer"]; t.linked.Customer == nil || !strings.EqualFold(t.linked.Customer.ID, id) {
 			return canonical.NotFound("the transaction is not linked to a customer with the id %.60q", id)
 		}

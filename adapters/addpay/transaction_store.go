@@ -134,29 +134,8 @@ func (t *transaction) joinContract(tx *billing.Tx, r contractRequest, f *adapter
 	if t.payment, err = tx.Payments().Get(t.payment.Number); err != nil { // a new action day moves the queue
 		return err
 	}
-	if err := tx.Enqueue(b, t.payment); err != nil {
+	if err := enqueue(tx, b, t.payment, f); err != nil {
 		return err
 	}
 	return t.load(tx)
-}
-
-// asInvalid keeps 404 for what the path names: an unknown id in a body is a bad value.
-func asInvalid(field string, err error) error {
-	if canonical.IsNotFound(err) {
-		return canonical.Invalid(field, "is unknown: %v", err)
-	}
-	return err
-}
-
-func (t *transaction) refund(tx *billing.Tx, r *transactionRequest, f *adapters.Findings) error {
-	p := t.payment
-	amount, err := r.refundAmount(p, f)
-	if err := cmp.Or(err, r.applyLabels(t, f), setPart(&p.Ext, t.own)); err != nil {
-		return err
-	}
-	status := transactionStatus(p)
-	if err := tx.Refund(p, amount, billing.RefundPolicy{CardMonths: 6, BankDays: 40, Overnight: true}); err != nil || status == statusComplete {
-		return err
-	}
-	return f.Tolerate(warnRefund, "intent", "the transaction was %s, and AddPay documents a refund only of one that is COMPLETE; refund the whole sum in one request", status)
 }

@@ -77,9 +77,13 @@ func midnight(d canonical.Date) string {
 	return timestamp(d.Time())
 }
 
-// parseTimestamp reads a time or a bare date; nothing is the zero time.
+// spellsUnset reports whether text, where a URL or a time belongs, stands for false. A form has no
+// booleans, and PHP writes false as 0.
+func spellsUnset(text string) bool { return text == "" || text == "0" || text == "false" }
+
+// parseTimestamp reads a time or a bare date; an unset one is the zero time.
 func parseTimestamp(field, text string, f *adapters.Findings) (time.Time, error) {
-	if text == "" {
+	if spellsUnset(text) {
 		return time.Time{}, nil
 	}
 	t, err := wire.ParseTime(field, text, time.UTC, f)
@@ -92,10 +96,13 @@ func parseTimestamp(field, text string, f *adapters.Findings) (time.Time, error)
 	return t.UTC(), nil
 }
 
+// repeated reports whether a request's text is left out, or is what the reply shows.
+func repeated(sent *string, shown string) bool { return sent == nil || *sent == shown }
+
 // setText stores a request's text if check accepts it. Text that the reply shows already is left
 // alone and unchecked, as another dialect may have written what AddPay would refuse.
 func setText(dst *string, sent *string, shown string, check func(string) error) error {
-	if sent == nil || *sent == shown {
+	if repeated(sent, shown) {
 		return nil
 	}
 	*dst = *sent
@@ -144,8 +151,11 @@ func setURL(dst *string, field string, sent orFalse[string]) error {
 	if !sent.Present {
 		return nil
 	}
-	*dst = strings.TrimSpace(sent.Value)
-	if parsed, err := url.Parse(*dst); sent.Set && (err != nil || parsed.Hostname() == "" || (parsed.Scheme != "http" && parsed.Scheme != "https")) {
+	if *dst = strings.TrimSpace(sent.Value); spellsUnset(*dst) {
+		*dst = ""
+		return nil
+	}
+	if parsed, err := url.Parse(*dst); err != nil || parsed.Hostname() == "" || (parsed.Scheme != "http" && parsed.Scheme != "https") {
 		return canonical.Invalid(field, "must be a whole http or https URL, such as https://shop.example.com/paid, or false")
 	}
 	return nil

@@ -1,0 +1,84 @@
+package addpay
+
+import (
+	"errors"
+	"strings"
+
+	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/canonical"
+	"github.com/billbox/billbox/canonical/billing"
+)
+
+// The billing rules decide what is refused, and speak of payments and numbered subscriptions. This
+// file says the same of transactions and contracts, by the ids and statuses that AddPay shows.
+
+// reword returns a refusal by the billing rules with AddPay's names in it.
+func reword(err error) error {
+	if e, ok := errors.AsType[*canonical.Error](err); ok && e.Field == "not_before" {
+		return canonical.Invalid("initiates_at", "%s", strings.ReplaceAll(e.Message, "payment", "transaction"))
+	}
+	return adapters.FieldNames{
+		"amount": "amount.value", "currency": "amount.currency_code",
+		"day": "action_day", "unit_price": "display_recurring", "net": "display_recurring", "total": "display_recurring",
+	}.Rename(err)
+}
+
+func isConflict(err error) bool {
+	e, ok := errors.AsType[*canonical.Error](err)
+	return ok && e.Code == canonical.CodeConflict
+}
+
+// tooLate explains a refusal to act on a transaction that is over. verb is the act: "deleted".
+func tooLate(p *canonical.Payment, verb string, err error) error {
+	if !isConflict(err) || p.Status == canonical.PaymentScheduled {
+		return err
+	}
+	return adapters.Problemf(adapters.Conflict, "the transaction is %s, and only one that is READY or QUEUED can be %s", transactionStatus(p), verb)
+}
+
+// notLinked explains a refusal to queue a transaction on a contract.
+func notLinked(tx *billing.Tx, contract *canonical.Subscription, p *canonical.Payment, err error) error {
+	switch {
+	case !isConflict(err) || p.Status != canonical.PaymentScheduled:
+		return tooLate(p, "linked", err)
+	case !contract.Queued:
+		return canonical.Conflict("the contract was made in another dialect and creates its own transactions, so none can be linked to it")
+	case contract.Status == canonical.SubscriptionCancelled:
+		return canonical.Conflict("the contract was cancelled; link the transaction to a new one")
+	}
+	other, lookupErr := tx.Subscriptions().Lookup(p.Subscription)
+	if lookupErr != nil || other == nil || other.Number == contract.Number {
+		return err
+	}
+	return canonical.Conflict("the transaction is QUEUED on another contract; unlink it first with DELETE /v2/contracts/%s/transactions/%s", other.ID, p.ID)
+}
+
+// notUnlinked explains a refusal to take a transaction out of a contract's queue.
+func notUnlinked(p *canonical.Payment, err error) error {
+	if canonical.IsNotFound(err) {
+		return canonical.NotFound("the transaction is not linked to this contract")
+	}
+	return tooLate(p, "unlinked", err)
+}
+
+// notRefunded explains a refusal to refund a transaction.
+func notRefunded(p *canonical.Payment, err error) error {
+	switch {
+	case len(p.Refunds) > 0 && p.Refunded().Equal(p.Amount):
+		return adapters.Problemf(adapters.Conflict, "the transaction is %s, and all of its %s has been refunded", transactionStatus(p), display(p.Money))
+	case !isConflict(err):
+		return err
+	case p.Status != canonical.PaymentPaid:
+		return adapters.Problemf(adapters.Conflict, "the transaction is %s, and only one that is COMPLETE can be refunded", transactionStatus(p))
+	default:
+		return adapters.Problemf(adapters.Conflict, "the transaction cannot be refunded: %v", err)
+	}
+}
+
+// asInvalid keeps 404 for what the path names: an unknown id in a body is a bad value.
+func asInvalid(field string, err error) error {
+	if canonical.IsNotFound(err) {
+		return canonical.Invalid(field, "is unknown: %v", err)
+	}
+	return err
+}
