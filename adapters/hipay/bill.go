@@ -38,7 +38,7 @@ func (k billKind) rename(err error) error {
 	}
 	sum := "the sum of " + k.rowsField()
 	return adapters.FieldNames{
-		"customer": "client", "start": "periodic_next_deadline", "end": "periodic_next_deadline is after the subscription's end, which",
+		"customer": "client", "start": "periodic_next_deadline",
 		"net": sum, "tax": sum, "total": sum, "amount": sum, "tax_rate": "tax", "unit_price": k.priceField(), "quantity": "qty",
 	}.Rename(err)
 }
@@ -134,6 +134,7 @@ func (b *bill) saveSheet(s tastypie.Scope, edited sheet) error {
 		b.invoice.Price, _ = edited.revise(b.invoice.Price, b.sheet())
 		return b.kind.rename(s.Tx.SaveInvoice(b.invoice))
 	}
+	before := b.price()
 	setSheet(b.bundle, edited, &s.Findings)
-	return b.kind.rename(s.Tx.SaveSubscription(b.bundle))
+	return saveSubscription(s, b.bundle, before)
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/billbox/billbox/canonical"
 	"github.com/billbox/billbox/canonical/billing"
+	"github.com/billbox/billbox/canonical/store"
 )
 
 const (
@@ -23,6 +24,8 @@ type mandate struct {
 	Approval transaction `json:"approval"`
 	// Captured is the payment that took up that authorization, once there is one.
 	Captured canonical.Number `json:"captured,omitzero"`
+	// After is the subscription's last payment before its first approval. The gateway knows of none up to it.
+	After canonical.Number `json:"after,omitzero"`
 }
 
 // observeCheckout notifies of a payer's answer. A payer who cancels never reaches the gateway.
@@ -39,12 +42,15 @@ func observeCheckout(tx *billing.Tx, action canonical.Action, checkout *canonica
 	case kind == invoiceBill:
 		return notify(tx, kind, message, succeeded, authorization, capture)
 	}
-	note, _, err := loadMandate(tx, checkout.Subscription)
+	note, earlier, err := loadMandate(tx, checkout.Subscription)
 	if err != nil {
 		return err
 	}
-	note = cmp.Or(note, &canonical.Note{Meta: canonical.Meta{Number: checkout.Subscription}, Series: mandateSeries})
-	if err := saveMandate(tx, note, mandate{Approval: message}); err != nil {
+	if note == nil {
+		note = &canonical.Note{Meta: canonical.Meta{Number: checkout.Subscription}, Series: mandateSeries}
+		earlier.After = lastPayment(tx, checkout.Subscription)
+	}
+	if err := saveMandate(tx, note, mandate{Approval: message, After: earlier.After}); err != nil {
 		return err
 	}
 	return notify(tx, kind, message, succeeded, authorization)
@@ -62,12 +68,22 @@ func authorizationOf(tx *billing.Tx, checkout *canonical.Checkout) (billKind, tr
 	message.Checkout, message.Attempt, message.TransID = 0, attempt.Number, transID(tx.Now(), 2*checkout.Number)
 	message.Amount, message.Currency = checkout.Amount.String(), checkout.Currency
 	if kind == subscriptionBill {
-		message.Mandate = strings.ToUpper(strings.ReplaceAll(checkout.ID, "-", ""))
+		message.Mandate = gatewayID(checkout.ID)
 	}
 	ordered, err := orderOf(tx, checkout)
 	message.Email = cmp.Or(ordered.email, defaultPayer)
 	return kind, message, err
 }
+
+func lastPayment(tx *billing.Tx, subscription canonical.Number) canonical.Number {
+	for n := range tx.Payments().Numbers(store.Query{Index: store.OfSubscription(subscription), Backward: true}) {
+		return n
+	}
+	return 0
+}
+
+// gatewayID spells a UUID as a subscriptionId: 32 hexadecimal digits in upper case.
+func gatewayID(uuid string) string { return strings.ToUpper(strings.ReplaceAll(uuid, "-", "")) }
 
 // transID is 13 hexadecimal digits: the Unix time, as in the provider's document, and a serial,
 // which is even for a checkout and odd for a later payment.
@@ -82,7 +98,7 @@ func observePayment(tx *billing.Tx, action canonical.Action, p *canonical.Paymen
 		return nil
 	}
 	note, m, err := loadMandate(tx, p.Subscription)
-	if note == nil || err != nil {
+	if note == nil || err != nil || p.Number <= m.After {
 		return err
 	}
 	tried := p.Attempts[len(p.Attempts)-1].At

@@ -55,7 +55,7 @@ func TestInstalmentsFollowTheProvidersFormula(t *testing.T) {
 			if got := instalment(b.Price(), totals, &f).Display(); got != want+" EUR" {
 				t.Errorf("%s with totals %q: charged %s, want %s", c.body, totals, got, want)
 			}
-			if warned := len(f.Warnings) > 0; warned != (c.provider != c.arithmetic) {
+			if warned := len(f.Warnings) > 0; warned != (want != c.arithmetic) {
 				t.Errorf("%s with totals %q: warnings %v", c.body, totals, f.Warnings)
 			}
 		}

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/adapters/hipay/internal/tastypie"
 	"github.com/billbox/billbox/adapters/internal/paypage"
 	"github.com/billbox/billbox/canonical"
 	"github.com/billbox/billbox/canonical/billing"
@@ -105,12 +106,21 @@ func answerPage(c *adapters.Call) (adapters.Reply, error) {
 			return err
 		}
 		if checkout.Outcome == "" { // a second submit only learns how the first ended
+			warnOfSecondApproval(tastypie.Scope{Call: c, Tx: tx}, kind, checkout, outcome)
 			err = tx.AnswerCheckout(checkout, outcome, method)
 		}
 		back = returnPath(kind, checkout, attempt.Number)
 		return err
 	})
 	return paypage.Redirect(c.BaseURL + back + "?sandbox=" + url.QueryEscape(c.Sandbox.Name)), err
+}
+
+// warnOfSecondApproval catches two attempts that were both made before either was answered.
+func warnOfSecondApproval(s tastypie.Scope, kind billKind, checkout *canonical.Checkout, outcome canonical.Outcome) {
+	// A bill that cannot be loaded is for the answer itself to refuse.
+	if b, err := loadBill(s, kind, cmp.Or(checkout.Subscription, checkout.Invoice)); err == nil && outcome == canonical.Approve {
+		b.warnIfPaid(&s.Findings)
+	}
 }
 
 // render draws a checkout's page. again says that any answer was given on an earlier visit.

@@ -105,9 +105,7 @@ func (s *sheet) mergeRows(kind billKind, sent []tastypie.Related[rowRequest], f 
 			continue
 		}
 		if i < 0 {
-			if n != 0 && len(s.lines) > 0 && s.lines[0].Number != 0 {
-				f.Warn("row_added", kind.rowsField(), "%s is no row of this %s, so a new row was added; read the %[2]s again for its rows' URIs", row.URI(), kind)
-			}
+			s.warnOfAdding(kind, *row.Nested, f)
 			i, s.lines = len(s.lines), append(s.lines, canonical.Line{})
 		}
 		if err := row.Nested.apply(kind, &s.lines[i], f); err != nil {
@@ -115,4 +113,23 @@ func (s *sheet) mergeRows(kind billKind, sent []tastypie.Related[rowRequest], f 
 		}
 	}
 	return nil
+}
+
+// warnOfAdding warns of a new row that was probably meant as an edit of a stored one.
+func (s sheet) warnOfAdding(kind billKind, row rowRequest, f *adapters.Findings) {
+	const rowAdded adapters.WarningCode = "row_added"
+	if len(s.lines) == 0 || s.lines[0].Number == 0 {
+		return
+	}
+	if row.URI() != "" {
+		f.Warn(rowAdded, kind.rowsField(), "%s is no row of this %s, so a new row was added; read the %[2]s again for its rows' URIs", row.URI(), kind)
+		return
+	}
+	for _, line := range s.lines {
+		if line.Number != 0 && row.Description != nil && *row.Description == line.Description {
+			f.Warn(rowAdded, kind.rowsField(), "the %s now has the row %.60q more than once, since the provider adds the rows that it is sent and replaces none; to edit the first, send it with the resource_uri %s",
+				kind, line.Description, tastypie.URI(kind.rowResource(), line.Number))
+			return
+		}
+	}
 }

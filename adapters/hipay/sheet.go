@@ -65,19 +65,17 @@ func (s sheet) providerTotal(c canonical.Currency) canonical.Money {
 	return once.price(c).Money()
 }
 
-// instalment returns what a subscription is charged under a value of totalsOption.
+// instalment returns what a subscription is charged under a value of totalsOption, and warns if that
+// is not its price. A sandbox that asks for arithmetic totals has heard the warning already.
 func instalment(p canonical.Price, totals string, f *adapters.Findings) canonical.Money {
-	const why = "the provider ignores qty and cuts the tax rate to a whole number. Send rows with qty 1 and a whole tax rate"
-	formula, arithmetic := sheetOf(p).providerTotal(p.Currency), p.Money()
-	switch {
-	case formula.Same(arithmetic):
-	case totals == arithmeticTotals:
-		f.Warn(adapters.WarnTotals, "", "each instalment is %s, as this sandbox's %s asks, but the provider would charge %s: %s",
-			arithmetic.Display(), totalsOption, formula.Display(), why)
+	arithmetic := p.Money()
+	if totals == arithmeticTotals {
 		return arithmetic
-	default:
-		f.Warn(adapters.WarnTotals, "", "each instalment is %s, although the rows come to %s: %s, or set the sandbox's %s to %s",
-			formula.Display(), arithmetic.Display(), why, totalsOption, arithmeticTotals)
+	}
+	formula := sheetOf(p).providerTotal(p.Currency)
+	if !formula.Same(arithmetic) {
+		f.Warn(adapters.WarnTotals, "", "each instalment is %s, although the rows come to %s: the provider ignores qty and cuts the tax rate to a whole number. "+
+			"Send rows with qty 1 and a whole tax rate, or set the sandbox's %s to %s", formula.Display(), arithmetic.Display(), totalsOption, arithmeticTotals)
 	}
 	return formula
 }
@@ -85,10 +83,7 @@ func instalment(p canonical.Price, totals string, f *adapters.Findings) canonica
 // revise returns a stored price after s, an edit of the sheet that showed it. Unless an amount was
 // edited, the stored ones stay exactly as they are.
 func (s sheet) revise(stored canonical.Price, shown sheet) (_ canonical.Price, repriced bool) {
-	sameAmounts := func(a, b canonical.Line) bool {
-		return a.Number == b.Number && a.UnitPrice.Equal(b.UnitPrice) && a.Quantity.Equal(b.Quantity)
-	}
-	if !s.tax.Equal(shown.tax) || !slices.EqualFunc(s.lines, shown.lines, sameAmounts) {
+	if !s.sameAmounts(shown) {
 		return s.price(stored.Currency), true
 	}
 	stored.Lines = slices.Clone(stored.Lines)
@@ -96,6 +91,12 @@ func (s sheet) revise(stored canonical.Price, shown sheet) (_ canonical.Price, r
 		stored.Lines[i].Description, stored.Lines[i].Ext = line.Description, line.Ext
 	}
 	return stored, false
+}
+
+func (s sheet) sameAmounts(other sheet) bool {
+	return s.tax.Equal(other.tax) && slices.EqualFunc(s.lines, other.lines, func(a, b canonical.Line) bool {
+		return a.Number == b.Number && a.UnitPrice.Equal(b.UnitPrice) && a.Quantity.Equal(b.Quantity)
+	})
 }
 
 func (s *sheet) setTax(sent decimal, f *adapters.Findings) (err error) {

@@ -1,6 +1,8 @@
 package hipay
 
 import (
+	"cmp"
+	"errors"
 	"iter"
 
 	"github.com/billbox/billbox/adapters/hipay/internal/tastypie"
@@ -58,10 +60,13 @@ func (subscriptions) Get(s tastypie.Scope, n canonical.Number) (subscriptionRepl
 	}
 	s.Showing(b, euro)
 	reply, err := showSubscription(b, s.Tx.TodayFor(b.Subscription))
-	if err == nil {
-		reply.Transactions, err = transactions{subscriptionBill}.of(s, n)
+	if err != nil {
+		return reply, err
 	}
-	return reply, err
+	history, historyErr := historyOf(s.Tx, b.Subscription)
+	own, err := transactions{subscriptionBill}.of(s, n)
+	reply.Transactions = append(history, own...)
+	return reply, cmp.Or(historyErr, err)
 }
 
 func (subscriptions) Save(s tastypie.Scope, n canonical.Number, in subscriptionRequest) (_ tastypie.Saved, err error) {
@@ -75,15 +80,30 @@ func (subscriptions) Save(s tastypie.Scope, n canonical.Number, in subscriptionR
 	if err := (clients{}).link(s, &b.Subscription.Customer, in.Client, created); err != nil {
 		return tastypie.Saved{}, err
 	}
-	edited := sheetOf(b.Price())
+	before := b.Price()
+	edited := sheetOf(before)
 	if err := (rows{subscriptionBill}).adoptLinked(s, &edited, in.Rows); err != nil {
 		return tastypie.Saved{}, err
 	}
 	if err := in.apply(b, edited, s.Tx.TodayFor(b.Subscription), &s.Findings); err != nil {
 		return tastypie.Saved{}, err
 	}
-	err = s.Tx.SaveSubscription(b)
-	return tastypie.Saved{ID: b.Subscription.Number, Created: created}, subscriptionBill.rename(err)
+	err = saveSubscription(s, b, before)
+	return tastypie.Saved{ID: b.Subscription.Number, Created: created}, err
+}
+
+// saveSubscription stores a subscription whose price was before. While it waits for a payer, the
+// request that changes its rows is the one to hear what they will be charged.
+func saveSubscription(s tastypie.Scope, b canonical.Bundle, before canonical.Price) error {
+	sub := b.Subscription
+	err := s.Tx.SaveSubscription(b)
+	if e, ok := errors.AsType[*canonical.Error](err); ok && e.Field == "end" {
+		return canonical.Invalid(deadlineField, "must not be after %s, the end that another dialect gave this subscription", sub.End)
+	}
+	if err == nil && sub.Status == canonical.SubscriptionPending && !sheetOf(b.Price()).sameAmounts(sheetOf(before)) {
+		instalment(b.Price(), s.Tx.Sandbox().Options[totalsOption], &s.Findings)
+	}
+	return subscriptionBill.rename(err)
 }
 
 func (subscriptions) Delete(s tastypie.Scope, n canonical.Number) error {

@@ -45,6 +45,9 @@ func (t transactions) List(s tastypie.Scope) (iter.Seq[canonical.Number], int, e
 }
 
 func (t transactions) Get(s tastypie.Scope, n canonical.Number) (transactionReply, error) {
+	if t.isHistory(n) {
+		return historyEntry(s, n)
+	}
 	note, content, err := t.load(s.Tx, n)
 	if err != nil {
 		return transactionReply{}, err
@@ -100,19 +103,29 @@ func (t transactions) Save(s tastypie.Scope, _ canonical.Number, in payRequest) 
 }
 
 func checkoutFor(s tastypie.Scope, b bill) *canonical.Checkout {
+	checkout := &canonical.Checkout{Invoice: b.number, Money: b.price().Money()}
+	if b.invoice == nil {
+		s.Showing(b.bundle, euro)
+		checkout = &canonical.Checkout{Subscription: b.number, Money: instalment(b.price(), s.Tx.Sandbox().Options[totalsOption], &s.Findings)}
+	}
+	b.warnIfPaid(&s.Findings)
+	if checkout.Amount.IsZero() {
+		s.Warn("nothing_to_pay", string(b.kind), "this attempt is for %s, and rows that are added later will not change that; give %s %d its %s first",
+			checkout.Display(), b.kind, b.number, b.kind.rowsField())
+	}
+	return checkout
+}
+
+// warnIfPaid warns of paying a bill again, which nothing at the provider forbids.
+func (b bill) warnIfPaid(f *adapters.Findings) {
 	const paidTwice adapters.WarningCode = "paid_twice"
-	if b.invoice != nil {
-		if b.invoice.Paid {
-			s.Warn(paidTwice, "invoice", "invoice %d is paid already, and the provider would let its payer pay again; check paid before posting a payinvoice", b.number)
-		}
-		return &canonical.Checkout{Invoice: b.number, Money: b.price().Money()}
+	switch {
+	case b.invoice != nil && b.invoice.Paid:
+		f.Warn(paidTwice, "invoice", "invoice %d is paid already, and the provider would let its payer pay again; check paid before sending a payer to a redirect_url", b.number)
+	case b.invoice == nil && b.bundle.Subscription.Approved != nil:
+		f.Warn(paidTwice, "subscription", "subscription %d has instalments of %s already. Here a new approval replaces them, but the provider cannot end the old ones through its API",
+			b.number, b.bundle.Subscription.Approved.Display())
 	}
-	s.Showing(b.bundle, euro)
-	if approved := b.bundle.Subscription.Approved; approved != nil {
-		s.Warn(paidTwice, "subscription", "subscription %d has instalments of %s already. Here a new approval replaces them, but the provider cannot end the old ones through its API",
-			b.number, approved.Display())
-	}
-	return &canonical.Checkout{Subscription: b.number, Money: instalment(b.price(), s.Tx.Sandbox().Options[totalsOption], &s.Findings)}
 }
 
 func (t transactions) add(tx *billing.Tx, content transaction, keys ...string) (*canonical.Note, error) {
@@ -125,6 +138,10 @@ func (t transactions) add(tx *billing.Tx, content transaction, keys ...string) (
 
 // Delete closes an attempt's payment page. Instalments that were approved there go on.
 func (t transactions) Delete(s tastypie.Scope, n canonical.Number) error {
+	if t.isHistory(n) {
+		_, err := historyEntry(s, n)
+		return cmp.Or(err, canonical.Conflict("%s %d shows a payment that was billed through another dialect, so it cannot be deleted", t.kind.payResource(), n))
+	}
 	note, content, err := t.load(s.Tx, n)
 	if err != nil {
 		return err

@@ -88,7 +88,9 @@ func showTransaction[Link any](kind billKind, link Link, t transaction, at time.
 	shown.OrigAmount, shown.OrigCurrency = &t.Amount, t.Currency
 	shown.TransID, shown.SubscriptionID = &t.TransID, orNull(t.Mandate)
 	shown.EmailClient, shown.IDForMerchant = &t.Email, new(merchantID)
-	shown.MerchantDatas = new("{'internal_transid': '" + t.Attempt.String() + "'}") // a Python dict, not JSON
+	if t.Attempt != 0 {
+		shown.MerchantDatas = new("{'internal_transid': '" + t.Attempt.String() + "'}") // a Python dict, not JSON
+	}
 	return shown
 }
 

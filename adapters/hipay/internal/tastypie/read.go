@@ -152,6 +152,9 @@ func (d Description) checkQuery(query url.Values, f *adapters.Findings) error {
 		switch name {
 		case "limit", "offset", "format", "username", "api_key":
 			continue
+		case "callback":
+			f.Warn(adapters.WarnUnknownField, "", "the provider would wrap this reply in the callback, but billbox has no JSONP; read the JSON as it is")
+			continue
 		case "order_by":
 			field := strings.TrimPrefix(query.Get(name), "-")
 			if _, ok := d.Fields[field]; ok {

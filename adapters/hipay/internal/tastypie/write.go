@@ -105,6 +105,9 @@ func (r *resource[In, Out]) replaceAll(c *adapters.Call) (adapters.Reply, error)
 	if err != nil {
 		return adapters.Reply{}, err
 	}
+	if len(in.Deleted) > 0 {
+		c.Warn(adapters.WarnUnknownField, "deleted_objects", "deleted_objects was ignored: a PUT on a list deletes every object. To delete only some, send a PATCH")
+	}
 	return update(c, http.StatusNoContent, func(s Scope) error {
 		if err := r.clear(s); err != nil {
 			return err
