@@ -124,7 +124,7 @@ func TestListsPageByCursor(t *testing.T) {
 	r.control("GET", "/payments?limit=1&order=desc&subscription=1", "").want(200, "2030-06-01")
 	r.control("GET", "/payments?status=failed", "").want(200, `"items":[]`)
 	r.control("GET", "/payments?limit=1001", "").want(400, "1000")
-	r.control("GET", "/payments?status=payed", "").want(400, "must be one of")
+	r.control("GET", "/payments?status=settled", "").want(400, "must be one of")
 	r.control("GET", "/clock?by=1d", "").want(400, "no query parameter")
 	r.control("GET", "/payments?stats=paid", "").want(400, "nearest is status")
 }

@@ -39,7 +39,7 @@ func TestBadSnapshotChangesNothing(t *testing.T) {
 		{good, good[:len(good)/2], "line 1"},
 		{good, `{}`, "not a snapshot"},
 		{`"version":1`, `"version":99,"novelty":true`, "upgrade billbox"},
-		{`"status":"paid"`, `"status":"payed"`, "records.payment[0]"},
+		{`"status":"paid"`, `"status":"settled"`, "records.payment[0]"},
 		{`"amount":"10.00"`, `"amount":"1e999999999"`, "exponent"},
 		{`"customer":[`, `"stranger":[`, "no kind of record"},
 		{`"first_name"`, `"firstname"`, "firstname"},

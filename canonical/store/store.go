@@ -1,7 +1,7 @@
 // Package store keeps sandboxes and their records in one bbolt file.
 //
-// Every write goes through one goroutine, which commits whatever is queued in one transaction
-// before any of the writers is answered. A write that fails is undone alone.
+// Every write goes through one queue. Whatever is in it is committed in one transaction before any
+// of the writers is answered. A write that fails is undone alone.
 package store
 
 import (
@@ -27,17 +27,13 @@ const (
 	formatKey       = "format"
 )
 
-var errClosed = errors.New("the database is closed")
-
 // Store is an open database.
 type Store struct {
 	db      *bolt.DB
 	cleanup string // a temporary file to remove on Close
 
-	closing sync.RWMutex
-	closed  bool
-	queue   chan *write
-	drained chan struct{}
+	mu    sync.Mutex
+	queue []*write // those being committed, then those that wait
 }
 
 // Open opens the database at path, or creates it. A file that is in use, damaged, foreign or of a
@@ -83,9 +79,7 @@ func open(path string, ephemeral bool) (*Store, error) {
 	if err := initialise(db); err != nil {
 		return nil, errors.Join(fmt.Errorf("set up database %s: %w", path, err), db.Close())
 	}
-	s := &Store{db: db, queue: make(chan *write, maxBatch), drained: make(chan struct{})}
-	go s.writeLoop()
-	return s, nil
+	return &Store{db: db}, nil
 }
 
 // lockTimeout is as good as no wait; zero would make bbolt wait for ever.
@@ -124,19 +118,11 @@ func initialise(db *bolt.DB) error {
 	})
 }
 
-// Close finishes the writes that are queued and closes the file.
+// Close waits for the transactions in progress and closes the file. Later ones fail.
 func (s *Store) Close() error {
-	s.closing.Lock()
-	defer s.closing.Unlock()
-	if s.closed {
-		return nil
-	}
-	s.closed = true
-	close(s.queue)
-	<-s.drained
 	err := s.db.Close()
 	if s.cleanup != "" {
-		err = errors.Join(err, os.Remove(s.cleanup))
+		err = errors.Join(err, os.RemoveAll(s.cleanup))
 	}
 	return err
 }
