@@ -1,7 +1,6 @@
 package hipay
 
 import (
-	"cmp"
 	"errors"
 	"iter"
 
@@ -63,10 +62,12 @@ func (subscriptions) Get(s tastypie.Scope, n canonical.Number) (subscriptionRepl
 	if err != nil {
 		return reply, err
 	}
-	history, historyErr := historyOf(s.Tx, b.Subscription)
+	if reply.Transactions, err = historyOf(s.Tx, b.Subscription); err != nil {
+		return reply, err
+	}
 	own, err := transactions{subscriptionBill}.of(s, n)
-	reply.Transactions = append(history, own...)
-	return reply, cmp.Or(historyErr, err)
+	reply.Transactions = append(reply.Transactions, own...)
+	return reply, err
 }
 
 func (subscriptions) Save(s tastypie.Scope, n canonical.Number, in subscriptionRequest) (_ tastypie.Saved, err error) {
