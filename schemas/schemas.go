@@ -116,7 +116,8 @@ func violation(e gojsonschema.ResultError) Violation {
 	case "enum":
 		v.Message = fmt.Sprintf("must be one of %v; got %s", detail["allowed"], brief(e.Value()))
 	case "invalid_type":
-		v.Message = fmt.Sprintf("must be of type %v; got %s", detail["expected"], brief(e.Value()))
+		expected := strings.NewReplacer("[", "", "]", "", ",", " or ").Replace(fmt.Sprint(detail["expected"]))
+		v.Message = fmt.Sprintf("must be of type %s; got %s", expected, brief(e.Value()))
 	case "string_lte":
 		v.Message = fmt.Sprintf("must be at most %v characters long", detail["max"])
 	case "string_gte":

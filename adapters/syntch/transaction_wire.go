@@ -23,7 +23,7 @@ const (
 type transactionRequest struct {
 	TransactionType     transactionType
 	Token               string           `json:",omitzero"`
-	CardData            tokenData        `json:",omitzero"`
+	CardData            cardData        `json:",omitzero"`
 	CheckData           checkData        `json:",omitzero"`
 	CustomerKey         canonical.Number `json:",omitzero"`
 	InvoiceData         invoiceData      `json:",omitzero"`
@@ -31,8 +31,8 @@ type transactionRequest struct {
 	OriginalTransaction original         `json:",omitzero"`
 }
 
-// tokenData is a card's token, or else the card. It has no room for the CVV, which is never read.
-type tokenData struct {
+// cardData is a card's token, or else the card. It has no room for the CVV, which is never read.
+type cardData struct {
 	Token          string `json:",omitzero"`
 	CardNumber     string `json:",omitzero"`
 	ExpirationDate string `json:",omitzero"`
@@ -41,7 +41,7 @@ type tokenData struct {
 	PostalCode     string `json:",omitzero"`
 }
 
-// checkData is tokenData for a bank account.
+// checkData is cardData for a bank account.
 type checkData struct {
 	Token         string `json:",omitzero"`
 	AccountNumber string `json:",omitzero"`
@@ -116,7 +116,7 @@ func (transactionDetail) DataContract() codec.Contract {
 	return gateway("Reports.Responses", "TransactionDetail")
 }
 
-func (tokenData) DataContract() codec.Contract   { return gateway("Transactions.DTO", "CardData") }
+func (cardData) DataContract() codec.Contract   { return gateway("Transactions.DTO", "CardData") }
 func (checkData) DataContract() codec.Contract   { return gateway("Transactions.DTO", "CheckData") }
 func (invoiceData) DataContract() codec.Contract { return gateway("Transactions.DTO", "InvoiceData") }
 func (original) DataContract() codec.Contract    { return gateway("Transactions.DTO", "Original") }

@@ -54,6 +54,8 @@ func (d *dialect) Codec() adapters.Codec {
 	transaction := adapters.Fields{"TransactionDate": adapters.FactStart, "AccountNumber": adapters.FactAccount}.
 		With(adapters.FactTotal, "InvoiceData.TotalAmount", "TotalAmount").With(adapters.FactReference, "InvoiceData.InvoiceNumber", "InvoiceNumber").
 		With(adapters.FactStatus, "TransactionType", "Status", "Result").With(adapters.FactLink, "Token", "CardData.Token", "CheckData.Token", "CustomerKey").
+		With(adapters.FactAccount, "CardData.CardNumber", "CardData.Cvv", "CardData.ExpirationDate", "CardData.NameOnCard", "CardData.StreetAddress", "CardData.PostalCode",
+			"CheckData.AccountNumber", "CheckData.RoutingNumber", "CheckData.NameOnCheck", "CheckData.AccountType", "CheckData.CheckType").
 		With(adapters.FactRecord, "PnRef", "MerchantKey", "ContractKey", "ResultText", "AuthCode", "Attempts", "RefundedAmount", "PaymentType", "ForceDuplicate")
 	return adapters.Codec{
 		Name: name, Title: "Syntch", Currency: currency, Formats: []string{"xml", "json"},

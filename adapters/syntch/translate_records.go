@@ -66,6 +66,7 @@ func (x *translator) importTransaction(t *adapters.Translation, doc adapters.Doc
 		return b, canonical.Invalid("TransactionType", "must be %s: a %s belongs to a payment of the source account", sale, in.TransactionType)
 	}
 	in.Token = cmp.Or(in.Token, in.CardData.Token, in.CheckData.Token, adapters.Placeholder(setToken))
+	in.CardData, in.CheckData = cardData{}, checkData{} // card and bank details are never carried
 	if b, err = saleOf(t, &in); err != nil {
 		return b, err
 	}
@@ -100,7 +101,7 @@ func (x *translator) exportSale(t *adapters.Translation, b canonical.Bundle) ([]
 		t.Note("Syntch charges a sale as soon as it is sent; send this one on %s.", p.Due)
 	}
 	step, err := x.post(t, "CreateTransactionRequest", "/transactions", transactionRequest{
-		TransactionType: sale, CustomerKey: a.customer, CardData: tokenData{Token: a.token},
+		TransactionType: sale, CustomerKey: a.customer, CardData: cardData{Token: a.token},
 		InvoiceData: invoiceData{InvoiceNumber: p.Reference, TotalAmount: new(decimal(p.Amount, p.Currency))},
 	})
 	return append(a.steps, step), err

@@ -178,3 +178,13 @@ func TestEveryFieldThatDoesNotPassIsReported(t *testing.T) {
 	}
 	to(t, "hipay", source).loses(adapters.Dropped, "EndDate", "no end date")
 }
+
+func TestASaleByCardNumberLeavesTheCardBehind(t *testing.T) {
+	t.Parallel()
+	sale := `{"TransactionType":"Sale","InvoiceData":{"TotalAmount":1},"CardData":{"CardNumber":"4111111111111111","ExpirationDate":"0130"}}`
+	for _, target := range []string{"addpay", "syntch", "canonical"} {
+		if o := to(t, target, sale).loses(adapters.Dropped, "CardData.CardNumber", "never carried"); strings.Contains(o.output, "1111") {
+			t.Errorf("%s: %s", target, o.output)
+		}
+	}
+}

@@ -161,17 +161,10 @@ func (tx *Tx) process(p *canonical.Payment, outcome canonical.Outcome) error {
 // attempt charges a pending payment once, with the given outcome or else the one that comes up,
 // and counts the result in sub. A one-off payment passes a blank subscription.
 func (tx *Tx) attempt(p *canonical.Payment, sub *canonical.Subscription, outcome canonical.Outcome) error {
-	if len(p.Attempts) > 0 || p.PaymentMethod == 0 {
-		p.PaymentMethod = cmp.Or(sub.PaymentMethod, p.PaymentMethod) // a retry takes the card that replaced a bad one
-	}
-	method, err := tx.PaymentMethods().Lookup(p.PaymentMethod)
+	method, err := tx.chooseMethod(p, sub)
 	if err != nil {
 		return err
 	}
-	if method != nil {
-		p.Via = cmp.Or(p.Via, method.Type)
-	}
-	p.Via = cmp.Or(p.Via, canonical.Card)
 	if outcome == "" {
 		if outcome, err = tx.nextOutcome(p, method); err != nil {
 			return err
@@ -196,4 +189,25 @@ func (tx *Tx) attempt(p *canonical.Payment, sub *canonical.Subscription, outcome
 		sub.Status = canonical.SubscriptionSuspended
 	}
 	return tx.finish(p, canonical.PaymentFailed, canonical.Failed)
+}
+
+// chooseMethod settles what an attempt is charged to, and returns that method if it exists. A
+// payment with none takes its subscription's, unless it is locked to another type. A retry takes
+// it in any case, since it may have replaced a bad one.
+func (tx *Tx) chooseMethod(p *canonical.Payment, sub *canonical.Subscription) (*canonical.PaymentMethod, error) {
+	own, locked := p.PaymentMethod, p.Via
+	if len(p.Attempts) > 0 && sub.PaymentMethod != 0 {
+		own, locked = 0, ""
+	}
+	p.PaymentMethod = cmp.Or(own, sub.PaymentMethod)
+	method, err := tx.PaymentMethods().Lookup(p.PaymentMethod)
+	switch {
+	case method == nil:
+		p.Via = cmp.Or(p.Via, canonical.Card)
+	case own == 0 && locked != "" && locked != method.Type:
+		p.PaymentMethod, method = 0, nil
+	default:
+		p.Via = cmp.Or(locked, method.Type)
+	}
+	return method, err
 }

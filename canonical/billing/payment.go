@@ -42,7 +42,15 @@ func (tx *Tx) SavePayment(p *canonical.Payment) (err error) {
 	if err := tx.edit(canonical.Updated, p, previous); err != nil {
 		return err
 	}
-	return tx.refreshOwner(p)
+	b, err := tx.owner(p)
+	if b.Subscription == nil || err != nil {
+		return err
+	}
+	before := *b.Subscription
+	if p.Customer != previous.Customer && before.Customer == previous.Customer {
+		b.Subscription.Customer = 0 // so that it takes its customer from its payments anew
+	}
+	return tx.refresh(b, before)
 }
 
 // CancelPayment calls off a payment that has not been attempted.
@@ -53,7 +61,11 @@ func (tx *Tx) CancelPayment(p *canonical.Payment) error {
 	if err := tx.finish(p, canonical.PaymentCancelled, canonical.Cancelled); err != nil {
 		return err
 	}
-	return tx.refreshOwner(p)
+	b, err := tx.owner(p)
+	if b.Subscription == nil || err != nil {
+		return err
+	}
+	return tx.refresh(b, *b.Subscription)
 }
 
 // DeletePayment cancels and removes a payment that has not been attempted.
@@ -135,14 +147,6 @@ func (tx *Tx) owner(p *canonical.Payment) (canonical.Bundle, error) {
 		return canonical.Bundle{}, err
 	}
 	return tx.Bundle(sub)
-}
-
-func (tx *Tx) refreshOwner(p *canonical.Payment) error {
-	b, err := tx.owner(p)
-	if b.Subscription == nil || err != nil {
-		return err
-	}
-	return tx.refresh(b, *b.Subscription)
 }
 
 func mustBeScheduled(p *canonical.Payment, verb string) error {

@@ -60,6 +60,40 @@ func TestEditOfAQueueReachesOnlyItsComingPayments(t *testing.T) {
 	w.wantPayments("2018-04-30 1.00 paid", "2018-05-15 5.00 cancelled", "2018-06-15 5.00 cancelled")
 }
 
+func TestQueueFollowsItsPaymentToAnotherCustomer(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, "2018-04-09")
+	n := w.queue("2018-04-09")
+	w.link(n, "1")
+	for range 2 {
+		customer := new(c.Customer)
+		w.do(func(tx *billing.Tx) error { return tx.SaveCustomer(customer) })
+		w.must(w.onPayment(1, func(tx *billing.Tx, p *c.Payment) error {
+			p.Customer = customer.Number
+			return tx.SavePayment(p)
+		}))
+		if got := w.subscription(n).Customer; got != customer.Number {
+			t.Errorf("its customer is %d, want %d", got, customer.Number)
+		}
+	}
+}
+
+func TestPaymentLockedToADebitOrderIsNotChargedToTheQueuesCard(t *testing.T) {
+	t.Parallel()
+	w := newWorld(t, "2018-04-09")
+	n, card := w.queue("2018-04-09"), &c.PaymentMethod{Type: c.Card, Last4: "0002"}
+	w.do(func(tx *billing.Tx) error { return tx.SavePaymentMethod(card) })
+	w.edit(n, func(b c.Bundle) { b.Subscription.PaymentMethod = card.Number })
+	w.link(n, "1")
+	w.link(n, "1")
+	w.must(w.onPayment(2, func(tx *billing.Tx, p *c.Payment) error {
+		p.Via = c.Bank
+		return tx.SavePayment(p)
+	}))
+	w.advanceTo("2018-06-01")
+	w.wantPayments("2018-04-30 1.00 failed", "2018-05-31 1.00 paid")
+}
+
 func TestMandateHoldsItsQueueUntilVerified(t *testing.T) {
 	t.Parallel()
 	w := newWorld(t, "2018-04-29T23:59:30Z")
