@@ -1,0 +1,293 @@
+package sandbox_test
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"net/http"
+	"net/http/httptest"
+	"strings"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/chromedp/chromedp"
+
+	"github.com/billbox/billbox/sandbox"
+	"github.com/billbox/billbox/sandbox/internal/browsertest"
+)
+
+// consoleTab is a browser on the console of a server that can be stopped and replaced at one address.
+type consoleTab struct {
+	*browsertest.Browser
+	t      *testing.T
+	url    string
+	token  string
+	server atomic.Pointer[sandbox.Server]
+}
+
+// openConsole starts on 10 January 2030, so the demo subscription is due 10.00 USD on the first
+// of each month from February.
+func openConsole(t *testing.T, adminToken, fragment string) *consoleTab {
+	t.Helper()
+	c := &consoleTab{t: t, token: adminToken}
+	c.startServer()
+	listener := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		server := c.server.Load()
+		if server == nil {
+			panic(http.ErrAbortHandler)
+		}
+		server.ServeHTTP(w, r)
+	}))
+	t.Cleanup(listener.Close)
+	c.url, c.Browser = listener.URL, browsertest.New(t)
+	c.Resize(1440, 900)
+	c.Open(c.url + "/" + fragment)
+	return c
+}
+
+func (c *consoleTab) startServer() {
+	c.t.Helper()
+	server, err := sandbox.New(sandbox.Config{AdminToken: c.token, Now: time.Date(2030, time.January, 10, 0, 0, 0, 0, time.UTC)})
+	if err != nil {
+		c.t.Fatal(err)
+	}
+	c.t.Cleanup(func() { _ = server.Close() })
+	c.server.Store(server)
+}
+
+// send calls the server as an integration would, with the default sandbox's AddPay credentials.
+func (c *consoleTab) send(method, path, body string, status int) string {
+	c.t.Helper()
+	request := httptest.NewRequest(method, c.url+path, strings.NewReader(body))
+	request.Header.Set("Content-Type", "application/json")
+	request.Header.Set("Authorization", "Token test")
+	reply := httptest.NewRecorder()
+	c.server.Load().ServeHTTP(reply, request)
+	if reply.Code != status {
+		c.t.Fatalf("%s %s: got %d %s, want %d", method, path, reply.Code, reply.Body, status)
+	}
+	return reply.Body.String()
+}
+
+// until waits for a JavaScript condition, and shows the page's text if it never holds.
+func (c *consoleTab) until(condition string) {
+	c.t.Helper()
+	const script = `new Promise((resolve) => {
+		const deadline = Date.now() + 60000;
+		const check = () => (%s) ? resolve('') : Date.now() > deadline ? resolve('Page: ' + document.body.innerText) : setTimeout(check, 20);
+		check();
+	})`
+	if page := browsertest.Run(c.Browser, chromedp.Evaluate[string](fmt.Sprintf(script, condition), chromedp.EvalAwaitPromise)); page != "" {
+		c.t.Fatalf("never true: %s\n%s", condition, page)
+	}
+}
+
+func consoleMatch(selector, text string) string {
+	quoted, _ := json.Marshal([]string{selector, text}) // strings always encode
+	return fmt.Sprintf(`(([selector, text]) => [...document.querySelectorAll(selector)]
+		.find((e) => e.checkVisibility() && e.innerText.replace(/\s+/g, ' ').includes(text)))(%s)`, quoted)
+}
+
+// sees waits until a visible element holds text, with its white space as single spaces.
+func (c *consoleTab) sees(selector, text string) {
+	c.t.Helper()
+	c.until(consoleMatch(selector, text))
+}
+
+// press finds and clicks a button or link in one step, since a poll may redraw it between two.
+func (c *consoleTab) press(within, label string) {
+	c.t.Helper()
+	c.until(`((e) => e && (e.click(), true))(` + consoleMatch(within+" :is(button:not([aria-busy]), a[href])", label) + `)`)
+}
+
+func (c *consoleTab) hasRows(n int) {
+	c.t.Helper()
+	c.until(fmt.Sprintf(`document.querySelectorAll('.rows tbody tr').length === %d`, n))
+}
+
+func (c *consoleTab) key(keys string) {
+	c.t.Helper()
+	browsertest.Run(c.Browser, chromedp.KeyEvent(keys))
+}
+
+func TestConsoleFilesNeedNoTokenAndAllowNoForeignScript(t *testing.T) {
+	t.Parallel()
+	server, err := sandbox.New(sandbox.Config{AdminToken: "secret"})
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { _ = server.Close() })
+	for path, want := range map[string]string{
+		"":                   "200 text/html",
+		"console/main.js":    "200 text/javascript",
+		"console/base.css":   "200 text/css",
+		"console/logo.svg":   "200 image/svg+xml",
+		"console/missing.js": "404 application/problem+json",
+		"console/..":         "404 application/problem+json",
+	} {
+		reply := httptest.NewRecorder()
+		server.ServeHTTP(reply, httptest.NewRequest(http.MethodGet, "http://localhost/_billbox/"+path, nil))
+		if got := fmt.Sprint(reply.Code, " ", reply.Header().Get("Content-Type")); !strings.HasPrefix(got, want) {
+			t.Errorf("%q: got %s, want %s", path, got, want)
+		}
+		policy := reply.Header().Get("Content-Security-Policy")
+		if reply.Code == http.StatusOK && (!strings.HasPrefix(policy, "default-src 'none'; script-src 'self';") || strings.Contains(policy, "unsafe")) {
+			t.Errorf("%q has the policy %q", path, policy)
+		}
+	}
+}
+
+func TestConsoleDeclinesAndBillsWithoutTouchingAProvider(t *testing.T) {
+	t.Parallel()
+	c := openConsole(t, "", "")
+	c.sees(".empty", "Waiting for the first request")
+	c.until(`document.querySelector('#banner').hidden`)
+	c.key("2")
+	c.sees(".rows", "Demo membership Demo Customer")
+	c.key("j\r")
+	c.sees(".timeline", "10 Jan 2030 Today 1 Feb 2030 10.00 USD Next")
+	c.until(`document.querySelectorAll('.view .badge.good').length === 4`)
+	c.sees(".view", `"price_excl_vat": "10.00000"`)
+
+	c.press("#clock", "Decline next charge")
+	c.sees(".timeline", "1 Feb 2030 10.00 USD Will be declined")
+	c.press("#clock", "+1 month")
+	c.sees(".timeline", "1 Feb 2030 10.00 USD Failed 10 Feb 2030 Today 1 Mar 2030 10.00 USD Next")
+	c.press("#clock", "Next work")
+	c.sees(".timeline", "1 Mar 2030 10.00 USD Paid 1 Mar 2030 Today")
+	c.Screenshot("console-subscription")
+
+	// February 2030 to March 2035 are 62 months: a page of 50, and 12 more.
+	c.send(http.MethodPost, "/_billbox/sandboxes/default/clock", `{"by": "5y"}`, http.StatusOK)
+	c.press("main", "All its payments")
+	c.sees(".rows tbody tr:first-child", "1 Mar 2035")
+	c.hasRows(50)
+	c.press(".pager", "Older")
+	c.hasRows(12)
+	c.sees(".rows tbody tr:last-child", "1 Feb 2030 10.00 USD Failed")
+	c.press(".pager", "Newer")
+	c.hasRows(50)
+	c.sees(".rows tbody tr:last-child", "#13")
+
+	c.Resize(360, 740)
+	c.until(`document.documentElement.scrollWidth <= innerWidth`)
+	if summary := c.send(http.MethodGet, "/_billbox/sandboxes/default/requests/summary", "", http.StatusOK); !strings.Contains(summary, `"requests":0,`) {
+		t.Errorf("the console called a provider's route: %s", summary)
+	}
+}
+
+func TestConsoleShowsMarkupAsTextAndReplaysAWebhook(t *testing.T) {
+	t.Parallel()
+	const markup = `<img src=x onerror=f()>`
+	var posts atomic.Int32
+	receiver := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
+		_, _ = io.Copy(io.Discard, r.Body)
+		posts.Add(1)
+	}))
+	t.Cleanup(receiver.Close)
+	c := openConsole(t, "", "")
+	seesAsText := func(selector string) {
+		t.Helper()
+		c.sees(selector, markup)
+		if !c.Holds(`!document.querySelector('main img')`) {
+			t.Errorf("markup became an element near %s", selector)
+		}
+	}
+
+	c.sees(".empty", "Waiting for the first request")
+	c.send(http.MethodPost, "/v2/transactions", fmt.Sprintf(
+		`{"reference": "A", "description": %[1]q, %[1]q: 1, "amount": {"value": 8.20, "currency_code": "ZAR"}, "notify_url": %[2]q}`, markup, receiver.URL), http.StatusOK)
+	seesAsText(".findings")
+	c.press(".rows", "/v2/transactions")
+	seesAsText(".detail pre")
+	seesAsText(".detail .note")
+	c.sees(".detail pre", `"value": 8.20,`)
+
+	c.press("#nav", "Payments")
+	c.press(".rows", "#1")
+	seesAsText(".detail .facts")
+
+	c.send(http.MethodPost, "/v2/contracts", fmt.Sprintf(`{"reference": %q, "interval": "MONTH", "action_day": 1}`, markup), http.StatusOK)
+	c.press("#nav", "Subscriptions")
+	seesAsText(".rows")
+	c.press(".rows", "#2")
+	seesAsText(".title h1")
+	seesAsText(".view pre")
+
+	c.send(http.MethodPost, "/_billbox/sandboxes/default/clock", `{"by": "0s"}`, http.StatusOK) // waits for the webhook
+	before := posts.Load()
+	c.press("#nav", "Webhooks")
+	c.press(".rows", "transaction.created")
+	seesAsText(".detail pre")
+	c.press(".detail", "Replay")
+	c.sees(".history", "200 Replay or duplicate")
+	if got := posts.Load() - before; got != 1 {
+		t.Errorf("the replay posted %d times, want 1", got)
+	}
+
+	c.until(fmt.Sprintf(`location.hash = %q`, "#/"+markup))
+	seesAsText(".empty h2")
+}
+
+func TestConsoleAsksForTheAdminTokenAndKeepsItForTheTab(t *testing.T) {
+	t.Parallel()
+	c := openConsole(t, "secret", "#/default/subscriptions/1")
+	c.Type("[name=token]", "wrong\r")
+	c.sees("main", "The server refused that token.")
+	c.Type("[name=token]", "secret\r")
+	c.sees("h1", "Demo membership")
+
+	browsertest.Run(c.Browser, chromedp.Reload())
+	c.sees("h1", "Demo membership")
+	if !c.Holds(`!(JSON.stringify(localStorage) + document.cookie + location.href).includes('secret')`) {
+		t.Error("the token is kept where it outlives the tab")
+	}
+}
+
+func TestConsoleManagesSandboxesAndOutlivesTheServer(t *testing.T) {
+	t.Parallel()
+	c := openConsole(t, "", "#/default/connect")
+	c.press("main", "Fork")
+	c.Type("dialog [name=name]", "default\r")
+	c.sees("dialog .note", "default")
+	c.Type("dialog [name=name]", "-copy\r")
+	c.sees("h1", "Connect to default-copy")
+	c.press("#clock", "+1 year")
+	c.sees("#nav", "Payments 12")
+	c.press("main", "Reset")
+	c.press("dialog", "Reset")
+	c.sees("#clock", "10 Jan 2030")
+
+	c.send(http.MethodDelete, "/_billbox/sandboxes/default-copy", "", http.StatusNoContent)
+	c.sees("main", "There is no sandbox called default-copy")
+	c.press("main", "Open default")
+	c.send(http.MethodGet, "/v2/contracts", "", http.StatusOK)
+	c.send(http.MethodGet, "/v2/contracts", "", http.StatusOK)
+	c.hasRows(2)
+
+	// The new server's journal counts from 1 again, below the console's cursor.
+	c.server.Store(nil)
+	c.sees("#banner", "billbox is not answering")
+	c.startServer()
+	c.send(http.MethodGet, "/v2/transactions", "", http.StatusOK)
+	c.sees(".rows", "/v2/transactions")
+	c.hasRows(1)
+	c.until(`document.querySelector('#banner').hidden`)
+}
+
+func TestConsoleTranslatesAPastedDocument(t *testing.T) {
+	t.Parallel()
+	c := openConsole(t, "", "#/default/translate")
+	c.Type("[name=document]", "{oops")
+	c.press("main", "Translate")
+	c.sees(".translate .note.bad", "translated")
+
+	// The example is 25.00 EUR and 20% tax a month. Syntch bills only dollars; Agreement any currency.
+	c.press("main", "Try an example")
+	c.sees(".translate .note", "Not equivalent")
+	c.sees(".report", "30.00 EUR on 15 Jan 2031 30.00 USD on 15 Jan 2031")
+	c.until(`document.querySelector('[name=to]').value = 'agreement'`)
+	c.press("main", "Translate")
+	c.sees(".translate .note.good", "Equivalent HiPay to Agreement")
+}
