@@ -3,7 +3,6 @@ package sandbox_test
 import (
 	"encoding/json"
 	"fmt"
-	"io"
 	"net/http"
 	"net/http/httptest"
 	"strings"
@@ -181,10 +180,7 @@ func TestConsoleShowsMarkupAsTextAndReplaysAWebhook(t *testing.T) {
 	t.Parallel()
 	const markup = `<img src=x onerror=f()>`
 	var posts atomic.Int32
-	receiver := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
-		_, _ = io.Copy(io.Discard, r.Body)
-		posts.Add(1)
-	}))
+	receiver := httptest.NewServer(http.HandlerFunc(func(http.ResponseWriter, *http.Request) { posts.Add(1) }))
 	t.Cleanup(receiver.Close)
 	c := openConsole(t, "", "")
 	seesAsText := func(selector string) {
@@ -208,7 +204,7 @@ func TestConsoleShowsMarkupAsTextAndReplaysAWebhook(t *testing.T) {
 	c.press(".rows", "#1")
 	seesAsText(".detail .facts")
 
-	c.send(http.MethodPost, "/v2/contracts", fmt.Sprintf(`{"reference": %q, "interval": "MONTH", "action_day": 1}`, markup), http.StatusOK)
+	c.send(http.MethodPost, "/v2/contracts", fmt.Sprintf(`{"reference": "A", "description": %q, "interval": "MONTH", "action_day": 1}`, markup), http.StatusOK)
 	c.press("#nav", "Subscriptions")
 	seesAsText(".rows")
 	c.press(".rows", "#2")
@@ -283,11 +279,11 @@ func TestConsoleTranslatesAPastedDocument(t *testing.T) {
 	c.press("main", "Translate")
 	c.sees(".translate .note.bad", "translated")
 
-	// The example is 25.00 EUR and 20% tax a month. Syntch bills only dollars; Agreement any currency.
+	// The example is 25.00 EUR and 20% tax a month. Syntch bills only dollars; AddPay takes any currency.
 	c.press("main", "Try an example")
 	c.sees(".translate .note", "Not equivalent")
 	c.sees(".report", "30.00 EUR on 15 Jan 2031 30.00 USD on 15 Jan 2031")
-	c.until(`document.querySelector('[name=to]').value = 'agreement'`)
+	c.until(`document.querySelector('[name=to]').value = 'addpay'`)
 	c.press("main", "Translate")
-	c.sees(".translate .note.good", "Equivalent HiPay to Agreement")
+	c.sees(".translate .note.good", "Equivalent HiPay to AddPay")
 }

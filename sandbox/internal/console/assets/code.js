@@ -47,11 +47,16 @@ function isJSON(text) {
 function pretty(text) {
   if (text.length > mostColoured) return text;
   if (isJSON(text)) return json(text);
-  return /^\s*<[^\n]*\s*$/.test(text) ? xml(text) : text; // XML on several lines has its own layout
+  if (!text.trimStart().startsWith('<')) return text;
+  if (!text.trim().includes('\n')) return xml(text);
+  // XML on several lines has its own layout.
+  return text.split(/(<[^<>]*>)/).map((piece, i) => h(i % 2 ? 'span.name' : 'span.string', piece));
 }
 
+export const listing = (text) => h('pre.listing', { tabindex: 0 }, pretty(text));
+
 /** A body, with a button that copies it exactly as it came. */
-export const codeBlock = (text, what = 'the body') => h('div.code', h('pre', { tabindex: 0 }, pretty(text)), copyButton(what, text));
+export const codeBlock = (text, what = 'the body') => h('div.code', listing(text), copyButton(what, text));
 
 /** Headers by name, each a value or a list of them. */
 export function headerList(headers) {

@@ -1,7 +1,8 @@
 // One subscription: its terms, its timeline, and what each dialect answers for it.
 
+import { copyButton } from './actions.js';
 import { declineButton } from './clock.js';
-import { codeBlock } from './code.js';
+import { listing } from './code.js';
 import { h, paint } from './dom.js';
 import { customerName, date, dialectTitle, money, planName, price, schedule } from './format.js';
 import { icon } from './icons.js';
@@ -32,10 +33,11 @@ function heading(api, { sub, plan, customer, method, script, query }) {
 }
 
 function dialectCard({ dialect, path, status, body, warnings }) {
+  const what = `the ${dialectTitle(dialect)} document`;
   return h('article.card.view',
-    h('header', dialectTag(dialect), httpBadge(status),
-      status === 200 && iconButton('translate', `Translate the ${dialectTitle(dialect)} document`, () => translateDocument(body, dialect))),
-    h('code.path', { title: path }, `GET ${path}`), warnings.map(warningNote), body && codeBlock(body));
+    h('header', dialectTag(dialect), httpBadge(status), status === 200 && h('div.actions',
+      iconButton('translate', `Translate ${what}`, () => translateDocument(listing(body).textContent, dialect)), copyButton(what, body))),
+    h('code.path', { title: path }, `GET ${path}`), warnings.map(warningNote), h('div.code', listing(body)));
 }
 
 export function subscriptionView(api) {

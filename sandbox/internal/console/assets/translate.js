@@ -22,11 +22,11 @@ const form = h('form.stack', { onsubmit, onkeydown },
     placeholder: 'Paste a request body, a reply, a list or JSON Lines. Syntch may be XML.',
   })),
   h('details', h('summary', 'Options'), h('div.stack',
-    field('Facts that the document lacks', h('textarea', { name: 'set', rows: 3, spellcheck: 'false', placeholder: 'currency=EUR' }), 'One name=value on each line.'),
+    field('Facts that the document lacks', h('textarea', { name: 'set', rows: 3, spellcheck: 'false', placeholder: 'currency=EUR' }), 'One name=value on each line. This is the report’s --set.'),
     h('div.pair',
       field('Compare charges from', h('input', { type: 'date', name: 'now' }), 'The sandbox’s date if empty.'),
       field('Write Syntch as', select({ name: 'format' }, [['', 'XML'], ['json', 'JSON']]))),
-    checkbox('Write every call that the target needs, as a fixture', { name: 'sequence', value: 'true' }))),
+    checkbox('Write every call that the target needs, as a fixture (--sequence)', { name: 'sequence', value: 'true' }))),
   h('div.actions', h('button.primary', 'Translate'), button('Try an example', tryExample)));
 
 let today;
@@ -38,8 +38,13 @@ async function onsubmit(event) {
   const query = { ...rest, now: now || today, format: rest.to === 'syntch' && format, set: set.split('\n').map((line) => line.trim()) };
   const mine = ++latest;
   const report = await call('POST', 'translate', { query, text })
-    .then(translationReport, (error) => note('bad', 'Not translated', error.message));
+    .then(translationReport, refusal);
   if (mine === latest) fill(result, report);
+}
+
+function refusal({ message }) {
+  if (message.includes('--set')) form.querySelector('details').open = true;
+  return note('bad', 'Not translated', message);
 }
 
 function onkeydown({ key, ctrlKey, metaKey }) {
@@ -56,7 +61,7 @@ function tryExample() {
 /** Opens the page with a document in the form, and translates it. */
 export function translateDocument(text, dialect) {
   const { document: input, from, to } = form.elements;
-  [input.value, from.value] = [text, dialect];
+  [input.value, from.value] = [text, '']; // a chosen format would outlast this document
   if (to.value === dialect) to.value = providers.find((name) => name !== dialect);
   if (form.isConnected) form.requestSubmit();
   else form.dataset.waiting = 'true';

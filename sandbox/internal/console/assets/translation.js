@@ -32,7 +32,7 @@ export function translationReport(report) {
     verdict(report),
     table('Errors', ['Record', 'Field', 'Problem'], errors?.map(({ record, ...error }) => ({ ...error, position: record })),
       ({ position, field, message }) => [position, h('code', field), message]),
-    table('Charges that differ', [dialectTitle(from), dialectTitle(to)], differences, ({ source, target }) => [charge(source), charge(target)]),
+    table('First charges that differ', [dialectTitle(from), dialectTitle(to)], differences, ({ source, target }) => [charge(source), charge(target)]),
     output && section(`In ${dialectTitle(to)}`, codeBlock(output, 'the translation')),
     (notes ?? []).slice(0, mostRows).map((text) => note('plain', null, text)),
     table('Dropped, approximated or assumed', ['Field', 'Kind', 'Why'], losses,
