@@ -14,15 +14,8 @@ const emailed canonical.Action = "emailed"
 // they can be set on a subscription that any dialect made.
 func (*dialect) Observe(tx *billing.Tx, change billing.Change) error {
 	p, isPayment := change.Record.(*canonical.Payment)
-	if !isPayment || (change.Action != canonical.Paid && change.Action != canonical.Declined && change.Action != canonical.Failed) {
-		return nil
-	}
-	sub, err := tx.Subscriptions().Lookup(p.Subscription)
-	if sub == nil {
-		return err
-	}
-	// A payment also fails when its retries are called off; its last attempt has had its receipt.
-	if sub.Retrying == p.Number && sub.Failures == len(p.Attempts) {
+	sub := change.Charged
+	if !isPayment || sub == nil {
 		return nil
 	}
 	ext, err := extOf[contractExt](&sub.Meta)

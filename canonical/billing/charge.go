@@ -170,25 +170,34 @@ func (tx *Tx) attempt(p *canonical.Payment, sub *canonical.Subscription, outcome
 			return err
 		}
 	}
-	p.Attempts = append(p.Attempts, canonical.Attempt{At: tx.now, Outcome: outcome})
+	change := Change{Action: tx.conclude(p, sub, outcome), Record: p}
+	if !isNew(sub) {
+		change.Charged = sub
+	}
+	return tx.apply(change)
+}
+
+// conclude adds an attempt to a payment, and decides what follows for it and its subscription.
+func (tx *Tx) conclude(p *canonical.Payment, sub *canonical.Subscription, outcome canonical.Outcome) canonical.Action {
+	p.Attempts, p.WakeAt = append(p.Attempts, canonical.Attempt{At: tx.now, Outcome: outcome}), time.Time{}
 	if sub.Retrying == p.Number {
 		sub.Retrying = 0
 	}
 	if outcome == canonical.Approve {
-		p.PaidAt = tx.now
+		p.Status, p.PaidAt = canonical.PaymentPaid, tx.now
 		sub.PaidCount, sub.PaidTotal, sub.Failures = sub.PaidCount+1, sub.PaidTotal.Plus(p.Amount), 0
-		return tx.finish(p, canonical.PaymentPaid, canonical.Paid)
+		return canonical.Paid
 	}
 	sub.Failures = len(p.Attempts)
 	if sub.Failures <= sub.Retry.Retries && sub.Retrying == 0 {
 		sub.Retrying = p.Number
 		p.WakeAt = tx.notPast(tx.midnight(sub, tx.TodayFor(sub).AddDays(sub.Retry.EveryDays)))
-		return tx.publish(canonical.Declined, p, nil)
+		return canonical.Declined
 	}
-	if sub.Retry.Suspend {
+	if p.Status = canonical.PaymentFailed; sub.Retry.Suspend {
 		sub.Status = canonical.SubscriptionSuspended
 	}
-	return tx.finish(p, canonical.PaymentFailed, canonical.Failed)
+	return canonical.Failed
 }
 
 // chooseMethod settles what an attempt is charged to, and returns that method if it exists. A

@@ -32,6 +32,8 @@ type Change struct {
 	Record canonical.Record
 	// Previous is the record before an edit. It is nil for a creation, a deletion or a charge.
 	Previous canonical.Record
+	// Charged is the subscription of a payment that has just been attempted, and else nil.
+	Charged *canonical.Subscription
 	// Event is stored after the observers have run, with any Ext and Keys that they give it.
 	Event *canonical.Event
 }

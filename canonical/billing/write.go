@@ -34,13 +34,17 @@ func (tx *Tx) edit(action canonical.Action, record, previous canonical.Record) e
 
 // publish stores a record and raises its event.
 func (tx *Tx) publish(action canonical.Action, record, previous canonical.Record) error {
-	if action != canonical.Created {
-		record.Header().UpdatedAt = tx.now
+	return tx.apply(Change{Action: action, Record: record, Previous: previous})
+}
+
+func (tx *Tx) apply(change Change) error {
+	if change.Action != canonical.Created {
+		change.Record.Header().UpdatedAt = tx.now
 	}
-	if err := tx.records.Put(record); err != nil {
+	if err := tx.records.Put(change.Record); err != nil {
 		return err
 	}
-	return tx.emit(Change{Action: action, Record: record, Previous: previous}, "")
+	return tx.emit(change, "")
 }
 
 func (tx *Tx) remove(record canonical.Record) error {
