@@ -23,7 +23,7 @@ const (
 type transactionRequest struct {
 	TransactionType     transactionType
 	Token               string           `json:",omitzero"`
-	CardData            cardData        `json:",omitzero"`
+	CardData            cardData         `json:",omitzero"`
 	CheckData           checkData        `json:",omitzero"`
 	CustomerKey         canonical.Number `json:",omitzero"`
 	InvoiceData         invoiceData      `json:",omitzero"`
@@ -116,7 +116,7 @@ func (transactionDetail) DataContract() codec.Contract {
 	return gateway("Reports.Responses", "TransactionDetail")
 }
 
-func (cardData) DataContract() codec.Contract   { return gateway("Transactions.DTO", "CardData") }
+func (cardData) DataContract() codec.Contract    { return gateway("Transactions.DTO", "CardData") }
 func (checkData) DataContract() codec.Contract   { return gateway("Transactions.DTO", "CheckData") }
 func (invoiceData) DataContract() codec.Contract { return gateway("Transactions.DTO", "InvoiceData") }
 func (original) DataContract() codec.Contract    { return gateway("Transactions.DTO", "Original") }
