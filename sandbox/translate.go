@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"fmt"
 	"net/http"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -22,12 +21,12 @@ const (
 )
 
 func translateRoute() adapters.Route {
-	query, dialects := []string{"to", "from", "set", "now", "format", "sequence"}, Dialects()
+	dialects := Dialects()
 	return adapters.Route{
 		Method: http.MethodPost, Path: controlRoot + "/translate", Summary: "Translate the body's records to another format, and compare their charges",
-		Query: query, ReplySchema: "translate/Translation",
+		Query: []string{"to", "from", "set", "now", "format", "sequence"}, ReplySchema: "translate/Translation",
 		Handle: func(c *adapters.Call) (adapters.Reply, error) {
-			options, err := translateOptions(c, query)
+			options, err := translateOptions(c)
 			if err != nil {
 				return adapters.Reply{}, err
 			}
@@ -36,13 +35,8 @@ func translateRoute() adapters.Route {
 	}
 }
 
-func translateOptions(c *adapters.Call, known []string) (options translate.Options, err error) {
+func translateOptions(c *adapters.Call) (options translate.Options, err error) {
 	query := c.Request.URL.Query()
-	for name := range query {
-		if !slices.Contains(known, name) {
-			return options, canonical.Invalid("query", "has no parameter %.40q; the nearest is %s", name, adapters.Nearest(name, known))
-		}
-	}
 	options = translate.Options{From: query.Get("from"), To: query.Get("to"), Set: query["set"], Format: query.Get("format")}
 	if query.Has("sequence") {
 		if options.Sequence, err = strconv.ParseBool(cmp.Or(query.Get("sequence"), "true")); err != nil {

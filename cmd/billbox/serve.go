@@ -9,7 +9,8 @@ import (
 	"log/slog"
 	"net"
 	"net/http"
-	"runtime"
+	"os"
+	"runtime/debug"
 	"strings"
 	"syscall"
 	"time"
@@ -137,9 +138,11 @@ func (o *serveOptions) serve(cmd *cobra.Command) (err error) {
 // run serves until ctx ends, and then gives the requests in progress a moment to finish.
 func run(ctx context.Context, listener net.Listener, handler http.Handler, log *slog.Logger) error {
 	const grace = 3 * time.Second
-	// The records are in the mapped file, so the heap is tiny and would be collected hundreds of
-	// times a second. Memory that is never touched spaces that out, and costs nothing while idle.
-	defer runtime.KeepAlive(make([]byte, 32<<20))
+	// The records are in the mapped file, so the heap is tiny, and by default would be collected
+	// dozens of times a second.
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(250)
+	}
 	server := &http.Server{
 		Handler: handler, ErrorLog: slog.NewLogLogger(log.Handler(), slog.LevelWarn),
 		// A clock move may take long, so the time to write is set for each reply instead.
