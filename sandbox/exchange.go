@@ -31,6 +31,9 @@ const (
 	slowestRate  = 256 << 10
 )
 
+// maxDrain is how much of a body that is too large is read, and thrown away, before it is refused.
+const maxDrain = 32 << 20
+
 // exchange is one request on its way to its reply.
 type exchange struct {
 	*adapters.Call
@@ -51,12 +54,15 @@ func (x *exchange) readBody(limit int64) (err error) {
 	r := x.Request
 	tooLarge := r.ContentLength > limit
 	if !tooLarge && r.ContentLength != 0 {
-		x.Body, err = io.ReadAll(http.MaxBytesReader(x.writer, r.Body, limit))
-		tooLarge = errors.As(err, new(*http.MaxBytesError))
+		x.Body, err = io.ReadAll(io.LimitReader(r.Body, limit+1))
+		tooLarge = int64(len(x.Body)) > limit
 	}
 	switch {
 	case tooLarge:
-		x.Body = nil
+		// A client that is cut off while it sends sees a reset connection, and not the reason.
+		if x.Body = nil; r.Header.Get("Expect") == "" {
+			_, _ = io.CopyN(io.Discard, r.Body, maxDrain)
+		}
 		return adapters.Problemf(adapters.TooLarge, "the body is larger than the limit of %d MiB", limit>>20)
 	case errors.Is(err, os.ErrDeadlineExceeded):
 		return adapters.Problemf(adapters.Malformed, "the body did not arrive in time")

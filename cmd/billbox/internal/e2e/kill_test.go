@@ -48,8 +48,13 @@ func TestKilledServerLosesNothingAndBillsNothingTwice(t *testing.T) {
 	reached.Store("")
 	random := rand.New(rand.NewPCG(9, 9))
 	for round := range rounds {
+		first := fmt.Sprint("r", round)
+		s.want(200, "POST", "/v2/transactions", transaction(first, `,"notify_url":"`+receiver.URL+`"`))
+		acknowledged.Store(first, true)
+
 		var clients sync.WaitGroup
-		for client := range 3 {
+		// A move waits for the writers' webhooks, so every other round it runs alone and gets far.
+		for client := range 3 * (round % 2) {
 			clients.Go(func() {
 				for i := 0; ; i++ {
 					reference := fmt.Sprintf("r%d-c%d-%d", round, client, i)
@@ -57,7 +62,7 @@ func TestKilledServerLosesNothingAndBillsNothingTwice(t *testing.T) {
 						return
 					}
 					acknowledged.Store(reference, true)
-					time.Sleep(4 * time.Millisecond) // a move ends only once the webhooks have caught up
+					time.Sleep(4 * time.Millisecond) // lets the webhooks keep up
 				}
 			})
 		}
@@ -121,7 +126,7 @@ func audit(t *testing.T, s *server, acknowledged, received *sync.Map) {
 	}
 	// A transaction raises one webhook, and a renewal of the demo subscription two.
 	deliveries := list[canonical.Delivery](s, "S/webhooks")
-	if len(deliveries) != len(stored)+2*demo || writes == 0 {
+	if len(deliveries) != len(stored)+2*demo {
 		t.Errorf("%d webhooks for %d transactions (%d acknowledged) and %d renewals", len(deliveries), len(stored), writes, demo)
 	}
 	for _, d := range deliveries {
