@@ -15,8 +15,7 @@ type Dialect interface {
 	billing.Observer
 	Info() Info
 	Routes() []Route
-	// Codec says how its documents are translated from and to the other dialects'.
-	Codec() Codec
+
 	// Resolve says whether a request is in this dialect's part of the URL space, and if so under
 	// which method and path to look for its route. This is where aliases become one spelling.
 	Resolve(c *Call) (method, path string, ok bool)

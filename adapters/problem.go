@@ -104,14 +104,3 @@ func (p *Problem) HTTPStatus() int {
 		return http.StatusServiceUnavailable
 	}
 }
-
-// FieldNames gives a dialect's own name for each canonical field that a billing rule may refuse.
-type FieldNames map[string]string
-
-// Rename returns err with its canonical field under the dialect's name.
-func (names FieldNames) Rename(err error) error {
-	if e, ok := errors.AsType[*canonical.Error](err); ok && names[e.Field] != "" {
-		return &canonical.Error{Code: e.Code, Field: names[e.Field], Message: e.Message}
-	}
-	return err
-}

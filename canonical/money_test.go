@@ -70,7 +70,7 @@ func TestTaxIsRoundedOnceOnTheTotal(t *testing.T) {
 		{[]c.Line{line("1.004", "1")}, "50", "1.00 0.51 1.51"},
 	} {
 		p := c.NewPrice("EUR", tc.lines, amount(t, tc.rate))
-		if got := fmt.Sprint(p.Net, p.Tax, p.Total); got != tc.want || !p.AddsUp() {
+		if got := fmt.Sprint(p.Net, p.Tax, p.Total); got != tc.want {
 			t.Errorf("got %s, want %s", got, tc.want)
 		}
 	}
@@ -86,7 +86,8 @@ func TestNewAmountsKeepTheLinesWhileTheNetStands(t *testing.T) {
 		t.Errorf("a new tax gave %+v", got)
 	}
 	got := price.WithAmounts(c.FlatPrice("EUR", c.Whole(50), c.Whole(0), c.Whole(50)))
-	if len(got.Lines) != 1 || got.Lines[0].Number != 7 || got.Lines[0].Description != "first" || !got.AddsUp() {
+	if len(got.Lines) != 1 || got.Lines[0].Number != 7 || got.Lines[0].Description != "first" ||
+		!got.Lines[0].UnitPrice.Times(got.Lines[0].Quantity).Equal(c.Whole(50)) {
 		t.Errorf("a new net gave %+v", got)
 	}
 }

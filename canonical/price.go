@@ -15,7 +15,7 @@ type Line struct {
 }
 
 // Price is what one period or one invoice costs. Total is what is charged. Some providers let the
-// merchant state Net, Tax and Total freely, so they need not follow from the lines: see AddsUp.
+// merchant state Net, Tax and Total freely, so they need not follow from the lines.
 type Price struct {
 	Currency Currency `json:"currency"`
 	Lines    []Line   `json:"lines"`
@@ -49,9 +49,6 @@ func FlatPrice(c Currency, net, tax, total Amount) Price {
 
 // Money returns the total with its currency.
 func (p Price) Money() Money { return Money{Amount: p.Total, Currency: p.Currency} }
-
-// AddsUp reports whether the lines and the tax rate give the stated amounts.
-func (p Price) AddsUp() bool { return p.sameAmounts(NewPrice(p.Currency, p.Lines, p.TaxRate)) }
 
 // Times returns the price of n of the same.
 func (p Price) Times(n int64) Price {

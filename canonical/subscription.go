@@ -77,6 +77,12 @@ type Terms struct {
 // First returns the first due date, or zero if there is none.
 func (t Terms) First() Date { return t.Schedule.Next(t.Start, t.Start) }
 
+// Bills reports whether the subscription is charged as its dates come, or will be once its payment
+// method is verified.
+func (s *Subscription) Bills() bool {
+	return s.Status == SubscriptionActive || s.Status == SubscriptionValidating
+}
+
 // Kind implements Record.
 func (*Subscription) Kind() Kind { return KindSubscription }
 

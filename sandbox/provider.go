@@ -122,8 +122,7 @@ func (s *Server) serveStray(x *exchange) {
 	}
 	x.Warnings = nil
 	s.answer(x, func(*adapters.Call) (adapters.Reply, error) {
-		return adapters.Reply{}, adapters.Problemf(adapters.NoRoute, "there is no route %s %.200s; the nearest is %s",
-			r.Method, r.URL.Path, router.Nearest(r.Method, r.URL.Path, routes))
+		return adapters.Reply{}, router.NoRoute(r.Method, r.URL.Path, routes)
 	}, refuseControl)
 	x.reply.Header.Add(warningHeader, headerText(x.problem.Message))
 	s.record(x)

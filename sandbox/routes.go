@@ -19,7 +19,8 @@ func (s *Server) controlRoutes() []adapters.Route {
 		{Method: get, Path: controlRoot + "/routes", Summary: "List the providers' routes",
 			ReplySchema: "control/RouteList", Handle: s.listRoutes},
 		{Method: get, Path: controlRoot + "/openapi/{file}", Summary: "Describe a dialect, or this API, in OpenAPI", Public: true, Handle: s.getOpenAPI},
-		translateRoute(),
+		{Method: post, Path: controlRoot + "/translate", Summary: "Translate the body's records to another format, and compare their charges",
+			Query: []string{"to", "from", "set", "now", "format", "sequence"}, ReplySchema: "translate/Translation", Handle: s.translate},
 
 		{Method: post, Path: controlRoot + "/sandboxes", Summary: "Create or fork a sandbox", Status: http.StatusCreated,
 			RequestSchema: "control/SandboxRequest", ReplySchema: "control/Sandbox", Handle: s.createSandbox},

@@ -20,7 +20,7 @@ func listCharges(c *adapters.Call, _ *world) (adapters.Reply, error) {
 			return list, q.err
 		}
 		sub, err := find(tx.Subscriptions(), c.Params["id"])
-		if err != nil || (sub.Status != canonical.SubscriptionActive && sub.Status != canonical.SubscriptionValidating) {
+		if err != nil || !sub.Bills() {
 			return list, err
 		}
 		b, err := tx.Bundle(sub)

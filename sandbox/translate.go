@@ -20,19 +20,16 @@ const (
 	maxTranslated  = 5000 // records
 )
 
-func translateRoute() adapters.Route {
-	dialects := Dialects()
-	return adapters.Route{
-		Method: http.MethodPost, Path: controlRoot + "/translate", Summary: "Translate the body's records to another format, and compare their charges",
-		Query: []string{"to", "from", "set", "now", "format", "sequence"}, ReplySchema: "translate/Translation",
-		Handle: func(c *adapters.Call) (adapters.Reply, error) {
-			options, err := translateOptions(c)
-			if err != nil {
-				return adapters.Reply{}, err
-			}
-			return translateBody(c, dialects, options)
-		},
+func (s *Server) translate(c *adapters.Call) (adapters.Reply, error) {
+	options, err := translateOptions(c)
+	if err != nil {
+		return adapters.Reply{}, err
 	}
+	dialects := make([]adapters.Dialect, len(s.dialects))
+	for i, d := range s.dialects {
+		dialects[i] = d.Dialect
+	}
+	return translateBody(c, dialects, options)
 }
 
 func translateOptions(c *adapters.Call) (options translate.Options, err error) {
@@ -43,7 +40,9 @@ func translateOptions(c *adapters.Call) (options translate.Options, err error) {
 			return options, canonical.Invalid("sequence", "must be true or false; got %.40q", query.Get("sequence"))
 		}
 	}
-	options.Now, err = translate.ParseNow(query.Get("now"))
+	if now := query.Get("now"); now != "" {
+		options.Now, err = ParseTime("now", now)
+	}
 	return options, err
 }
 

@@ -4,6 +4,7 @@ import (
 	"strconv"
 
 	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/adapters/internal/mapping"
 	"github.com/billbox/billbox/adapters/internal/wire"
 	"github.com/billbox/billbox/canonical"
 	"github.com/billbox/billbox/canonical/billing"
@@ -33,15 +34,10 @@ func loadContract(tx *billing.Tx, b canonical.Bundle, links payLinks) (reply con
 }
 
 func saveContract(tx *billing.Tx, b canonical.Bundle, r *contractRequest, f *adapters.Findings) error {
-	approved := b.Subscription.Approved
 	if err := r.apply(b, f); err != nil {
 		return err
 	}
-	if billed := b.Terms().Money; approved != nil && !approved.Same(billed) {
-		f.Warn(adapters.WarnTotals, "display_recurring", "this edit ends the instalments of %s that the payer approved in another dialect; display_recurring, %s, is charged from now on",
-			approved.Display(), billed.Display())
-	}
-	return tx.SaveSubscription(b)
+	return mapping.SaveSubscription(tx, b, f)
 }
 
 func (d *dialect) createContract(c *adapters.Call) (adapters.Reply, error) {

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/adapters/internal/mapping"
 	"github.com/billbox/billbox/canonical"
 	"github.com/billbox/billbox/canonical/billing"
 )
@@ -17,7 +18,7 @@ func reword(err error) error {
 	if e, ok := errors.AsType[*canonical.Error](err); ok && e.Field == "not_before" {
 		return canonical.Invalid("initiates_at", "%s", strings.ReplaceAll(e.Message, "payment", "transaction"))
 	}
-	return adapters.FieldNames{
+	return mapping.FieldNames{
 		"amount": "amount.value", "currency": "amount.currency_code",
 		"day": "action_day", "unit_price": "display_recurring", "net": "display_recurring", "total": "display_recurring",
 	}.Rename(err)

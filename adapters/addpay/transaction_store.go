@@ -1,9 +1,7 @@
 package addpay
 
 import (
-	"bytes"
 	"cmp"
-	"encoding/json"
 
 	"github.com/billbox/billbox/adapters"
 	"github.com/billbox/billbox/canonical"
@@ -44,22 +42,11 @@ func (t *transaction) load(tx *billing.Tx) error {
 	return err
 }
 
-// write stores the payment if it has changed. A processed one may thus be sent back as it is.
 func (t *transaction) write(tx *billing.Tx) error {
 	if err := setPart(&t.payment.Ext, t.own); err != nil {
 		return err
 	}
-	stored, err := tx.Payments().Lookup(t.payment.Number)
-	if err != nil || (stored != nil && samePayment(stored, t.payment)) {
-		return err
-	}
 	return tx.SavePayment(t.payment)
-}
-
-func samePayment(a, b *canonical.Payment) bool {
-	first, firstErr := json.Marshal(a)
-	second, secondErr := json.Marshal(b)
-	return firstErr == nil && secondErr == nil && bytes.Equal(first, second)
 }
 
 // save stores a transaction with the customer, instrument and contract that its request has inline.

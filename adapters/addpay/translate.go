@@ -6,7 +6,7 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/adapters/internal/transfer"
 	"github.com/billbox/billbox/adapters/internal/wire"
 	"github.com/billbox/billbox/canonical"
 )
@@ -23,35 +23,35 @@ const (
 
 var notInReference = regexp.MustCompile(`[^A-Za-z0-9-]+`)
 
-func (d *dialect) Codec() adapters.Codec {
-	customer := adapters.Fields{"email": adapters.FactEmail, "mobile": adapters.FactPhone}.
-		With(adapters.FactPersonName, "firstname", "lastname").With(adapters.FactRecord, "id", "created_at")
-	row := adapters.Fields{"amount.value": adapters.FactTotal, "instrument": adapters.FactAccount}.
-		With(adapters.FactCurrency, "amount.currency_code", "amount.currency").
-		With(adapters.FactOwn, "intent", "service", "account_number", "return_url", "cancel_url", "notify_url").
-		With(adapters.FactRecord, "id", "state", "error", "status_reason", "direct", "redirect", "amount.display", "contract", "completed_at", "created_at")
+func (d *dialect) Codec() transfer.Codec {
+	customer := transfer.Fields{"email": transfer.FactEmail, "mobile": transfer.FactPhone}.
+		With(transfer.FactPersonName, "firstname", "lastname").With(transfer.FactRecord, "id", "created_at")
+	row := transfer.Fields{"amount.value": transfer.FactTotal, "instrument": transfer.FactAccount}.
+		With(transfer.FactCurrency, "amount.currency_code", "amount.currency").
+		With(transfer.FactOwn, "intent", "service", "account_number", "return_url", "cancel_url", "notify_url").
+		With(transfer.FactRecord, "id", "state", "error", "status_reason", "direct", "redirect", "amount.display", "contract", "completed_at", "created_at")
 	transaction := row.Nest("customer", customer).
-		With(adapters.FactReference, "reference").With(adapters.FactDescription, "description").
-		With(adapters.FactStatus, "status").With(adapters.FactStart, "initiates_at")
-	contract := adapters.Fields{"reference": adapters.FactReference, "description": adapters.FactName, "mandate": adapters.FactAccount}.
-		With(adapters.FactSchedule, "interval", "action_day").With(adapters.FactStatus, "status", "freeze_at").
-		With(adapters.FactOwn, "recovery_fee", "display_commence", "display_duration", "display_recurring").
-		With(adapters.FactProgress, "current_transaction_at").
-		With(adapters.FactRecord, "id", "state", "error", "first_transaction_at", "last_transaction_at", "unfreeze_at", "created_at").
-		Nest("transactions", row.With(adapters.FactOwn, "reference", "description").With(adapters.FactSchedule, "initiates_at").
-			With(adapters.FactProgress, "status").With(adapters.FactRecord, "customer"))
-	return adapters.Codec{
+		With(transfer.FactReference, "reference").With(transfer.FactDescription, "description").
+		With(transfer.FactStatus, "status").With(transfer.FactStart, "initiates_at")
+	contract := transfer.Fields{"reference": transfer.FactReference, "description": transfer.FactName, "mandate": transfer.FactAccount}.
+		With(transfer.FactSchedule, "interval", "action_day").With(transfer.FactStatus, "status", "freeze_at").
+		With(transfer.FactOwn, "recovery_fee", "display_commence", "display_duration", "display_recurring").
+		With(transfer.FactProgress, "current_transaction_at").
+		With(transfer.FactRecord, "id", "state", "error", "first_transaction_at", "last_transaction_at", "unfreeze_at", "created_at").
+		Nest("transactions", row.With(transfer.FactOwn, "reference", "description").With(transfer.FactSchedule, "initiates_at").
+			With(transfer.FactProgress, "status").With(transfer.FactRecord, "customer"))
+	return transfer.Codec{
 		Name: name, Title: title, Formats: []string{"json"}, Envelopes: []string{"data"},
 		Settings: []string{setCustomer, setCount, setName, setEmail, setReference, setDescription}, Queues: true, FalseIsUnset: true,
-		Lacks: map[adapters.Fact]string{
-			adapters.FactTax:       "AddPay has one amount, which includes the tax",
-			adapters.FactLines:     "AddPay has one amount, which includes the tax",
-			adapters.FactCap:       "AddPay has no cap; only the transactions within it are queued",
-			adapters.FactEnd:       "a contract ends with its last transaction",
-			adapters.FactReference: "AddPay takes up to 24 letters, digits and dashes",
-			adapters.FactRetry:     "AddPay has no setting for retries",
+		Lacks: map[transfer.Fact]string{
+			transfer.FactTax:       "AddPay has one amount, which includes the tax",
+			transfer.FactLines:     "AddPay has one amount, which includes the tax",
+			transfer.FactCap:       "AddPay has no cap; only the transactions within it are queued",
+			transfer.FactEnd:       "a contract ends with its last transaction",
+			transfer.FactReference: "AddPay takes up to 24 letters, digits and dashes",
+			transfer.FactRetry:     "AddPay has no setting for retries",
 		},
-		Shapes: []adapters.Shape{
+		Shapes: []transfer.Shape{
 			{Kind: canonical.KindSubscription, Fields: contract, Import: d.importContract, Export: exportContract, Replay: d.replayContract},
 			{Kind: canonical.KindPayment, Fields: transaction, Import: d.importTransaction, Export: exportTransaction, Replay: d.replayTransaction},
 			{Kind: canonical.KindCustomer, Fields: customer, Import: d.importCustomer, Export: exportCustomer, Replay: d.replayCustomer},
@@ -60,7 +60,7 @@ func (d *dialect) Codec() adapters.Codec {
 }
 
 // rebind reads a step's body as the server would.
-func (d *dialect) rebind(t *adapters.Translation, step adapters.Step, definition string, dst any) error {
+func (d *dialect) rebind(t *transfer.Translation, step transfer.Step, definition string, dst any) error {
 	tree, err := wire.JSON(step.Body, &t.Findings)
 	if err != nil {
 		return err
@@ -68,8 +68,8 @@ func (d *dialect) rebind(t *adapters.Translation, step adapters.Step, definition
 	return d.bind(tree, definition, dst, &t.Findings)
 }
 
-func create(path, capture string, body any) (adapters.Step, error) {
-	return wire.JSONStep(adapters.Step{Method: http.MethodPost, Path: path, Status: http.StatusOK, Capture: capture, From: "$.data.id"}, body)
+func create(path, capture string, body any) (transfer.Step, error) {
+	return wire.JSONStep(transfer.Step{Method: http.MethodPost, Path: path, Status: http.StatusOK, Capture: capture, From: "$.data.id"}, body)
 }
 
 // asReference fits another provider's reference to AddPay's rule. AddPay's own pass as they are.
@@ -80,7 +80,7 @@ func asReference(text string, record *canonical.Meta) string {
 	return wire.Clip(notInReference.ReplaceAllString(text, "-"), maxReference)
 }
 
-func (d *dialect) importCustomer(t *adapters.Translation, doc adapters.Document) (canonical.Bundle, error) {
+func (d *dialect) importCustomer(t *transfer.Translation, doc transfer.Document) (canonical.Bundle, error) {
 	var request customerRequest
 	c := &canonical.Customer{Status: canonical.CustomerActive}
 	if err := d.bind(doc, "CustomerRequest", &request, &t.Findings); err != nil {
@@ -89,7 +89,7 @@ func (d *dialect) importCustomer(t *adapters.Translation, doc adapters.Document)
 	return canonical.Bundle{Customer: c}, request.apply(c, "", &t.Findings)
 }
 
-func customerBody(t *adapters.Translation, c *canonical.Customer) customerRequest {
+func customerBody(t *transfer.Translation, c *canonical.Customer) customerRequest {
 	shown := showCustomer(c)
 	first, last := strings.TrimSpace(shown.Firstname), strings.TrimSpace(shown.Lastname)
 	if first == "" || last == "" {
@@ -97,23 +97,23 @@ func customerBody(t *adapters.Translation, c *canonical.Customer) customerReques
 		first, last = cmp.Or(first, given), cmp.Or(last, strings.TrimSpace(family))
 	}
 	if first == "" || last == "" {
-		t.Lose(adapters.Assumed, "lastname", `AddPay requires two names, so the output holds a placeholder; give them with --set %s="FIRST LAST"`, setName)
-		first, last = cmp.Or(first, adapters.Placeholder(setName)), cmp.Or(last, adapters.Placeholder(setName))
+		t.Lose(transfer.Assumed, "lastname", `AddPay requires two names, so the output holds a placeholder; give them with --set %s="FIRST LAST"`, setName)
+		first, last = cmp.Or(first, transfer.Placeholder(setName)), cmp.Or(last, transfer.Placeholder(setName))
 	}
 	email := t.Need("email", setEmail, shown.Email)
-	if email == adapters.Placeholder(setEmail) {
+	if email == transfer.Placeholder(setEmail) {
 		email += "@example.com"
 	}
 	return customerRequest{Firstname: &first, Lastname: &last, Email: &email, Mobile: shown.Mobile}
 }
 
-func exportCustomer(t *adapters.Translation, b canonical.Bundle) ([]adapters.Step, error) {
+func exportCustomer(t *transfer.Translation, b canonical.Bundle) ([]transfer.Step, error) {
 	step, err := create("/v2/customers", "", customerBody(t, b.Customer))
 	step.Main = true
-	return []adapters.Step{step}, err
+	return []transfer.Step{step}, err
 }
 
-func (d *dialect) replayCustomer(t *adapters.Translation, steps []adapters.Step) (canonical.Bundle, error) {
+func (d *dialect) replayCustomer(t *transfer.Translation, steps []transfer.Step) (canonical.Bundle, error) {
 	tree, err := wire.JSON(steps[0].Body, &t.Findings)
 	if err != nil {
 		return canonical.Bundle{}, err

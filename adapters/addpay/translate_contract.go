@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/adapters/internal/transfer"
 	"github.com/billbox/billbox/adapters/internal/wire"
 	"github.com/billbox/billbox/canonical"
 )
@@ -17,7 +18,7 @@ import (
 // maxQueue is the most transactions that one translation queues: over two years of daily ones.
 const maxQueue = 1000
 
-func (d *dialect) importContract(t *adapters.Translation, doc adapters.Document) (canonical.Bundle, error) {
+func (d *dialect) importContract(t *transfer.Translation, doc transfer.Document) (canonical.Bundle, error) {
 	var request contractRequest
 	b := newContract(t.Today + 1) // a linked transaction gets the first action day after today
 	if err := d.bind(doc, "ContractRequest", &request, &t.Findings); err != nil {
@@ -78,7 +79,7 @@ func followQueue(b canonical.Bundle) {
 }
 
 // readContractState takes in what only a reply says.
-func readContractState(t *adapters.Translation, doc adapters.Document, b *canonical.Bundle) error {
+func readContractState(t *transfer.Translation, doc transfer.Document, b *canonical.Bundle) error {
 	sub := b.Subscription
 	current, currentErr := wire.MemberDate(doc, "current_transaction_at", &t.Findings)
 	frozen, frozenErr := wire.MemberDate(doc, "freeze_at", &t.Findings)
@@ -88,12 +89,12 @@ func readContractState(t *adapters.Translation, doc adapters.Document, b *canoni
 		sub.Status, sub.Unpriced = canonical.SubscriptionCompleted, len(b.Payments) == 0
 	default: // it goes on, but the document shows nothing of what it will charge
 		if len(b.Payments) > 0 {
-			t.Lose(adapters.Dropped, "transactions", "none of them is still to be charged")
+			t.Lose(transfer.Dropped, "transactions", "none of them is still to be charged")
 		}
 		sub.Start, b.Payments = cmp.Or(current, sub.Start), nil
 	}
 	if frozen > t.Today {
-		t.Lose(adapters.Dropped, "freeze_at", "no format holds a subscription from a later date; stop the target on %s yourself", frozen)
+		t.Lose(transfer.Dropped, "freeze_at", "no format holds a subscription from a later date; stop the target on %s yourself", frozen)
 	} else if frozen != 0 {
 		sub.Status = canonical.SubscriptionPaused
 	}
@@ -101,7 +102,7 @@ func readContractState(t *adapters.Translation, doc adapters.Document, b *canoni
 }
 
 // exportContract creates a contract, and then each coming transaction with its link.
-func exportContract(t *adapters.Translation, b canonical.Bundle) (steps []adapters.Step, err error) {
+func exportContract(t *transfer.Translation, b canonical.Bundle) (steps []transfer.Step, err error) {
 	queue, err := queueFor(t, b)
 	if err != nil {
 		return nil, err
@@ -110,25 +111,25 @@ func exportContract(t *adapters.Translation, b canonical.Bundle) (steps []adapte
 	if err != nil {
 		return nil, err
 	}
-	add := func(step adapters.Step, failure error) { steps, err = append(steps, step), cmp.Or(err, failure) }
+	add := func(step transfer.Step, failure error) { steps, err = append(steps, step), cmp.Or(err, failure) }
 	add(create("/v2/contracts", "contract", request))
 	steps[0].Main = true
 	customer := t.Set[setCustomer]
 	if customer == "" && b.Customer != nil && t.Sequence {
 		add(create("/v2/customers", "customer", customerBody(t, b.Customer)))
-		customer = adapters.Captured("customer")
+		customer = transfer.Captured("customer")
 	}
 	linked := newContract(t.Today)
 	err = cmp.Or(err, request.applySchedule(linked))
-	transaction := "/transactions/" + adapters.Captured("transaction")
+	transaction := "/transactions/" + transfer.Captured("transaction")
 	for i, p := range queue {
 		body, failure := transactionBody(t, p)
 		body.Customer, err = unlessZero(customerRequest{ID: customer}), cmp.Or(err, failure)
 		add(create("/v2/transactions", "transaction", body))
-		add(adapters.Step{Method: http.MethodPut, Path: "/v2/contracts/" + adapters.Captured("contract") + transaction, Status: http.StatusOK}, nil)
+		add(transfer.Step{Method: http.MethodPut, Path: "/v2/contracts/" + transfer.Captured("contract") + transaction, Status: http.StatusOK}, nil)
 		// The first is always dated, so that the rest do not depend on the day that they are sent.
 		if i == 0 || linkedDate(linked, t.Today) != p.Due {
-			add(wire.JSONStep(adapters.Step{Method: http.MethodPut, Path: "/v2" + transaction, Status: http.StatusOK}, transactionRequest{InitiatesAt: some(midnight(p.Due))}))
+			add(wire.JSONStep(transfer.Step{Method: http.MethodPut, Path: "/v2" + transaction, Status: http.StatusOK}, transactionRequest{InitiatesAt: some(midnight(p.Due))}))
 		}
 		linked.Payments = queue[i : i+1]
 	}
@@ -139,10 +140,10 @@ func exportContract(t *adapters.Translation, b canonical.Bundle) (steps []adapte
 }
 
 // queueFor returns the payments to link: all that are to come, or as many as are compared.
-func queueFor(t *adapters.Translation, b canonical.Bundle) ([]*canonical.Payment, error) {
+func queueFor(t *transfer.Translation, b canonical.Bundle) ([]*canonical.Payment, error) {
 	sub := b.Subscription
 	switch {
-	case !adapters.Bills(sub) || sub.Unpriced:
+	case !sub.Bills() || sub.Unpriced:
 		return nil, nil
 	case sub.Queued:
 		return slices.SortedStableFunc(slices.Values(b.Payments), func(x, y *canonical.Payment) int { return cmp.Compare(x.Due, y.Due) }), nil
@@ -153,7 +154,7 @@ func queueFor(t *adapters.Translation, b canonical.Bundle) ([]*canonical.Payment
 			return nil, canonical.Invalid(setCount, "in --set must be from 1 to %d; got %.40q", maxQueue, text)
 		}
 	} else if sub.End == 0 && sub.Cap.IsZero() {
-		count = len(adapters.Horizon(b, t.Today))
+		count = len(transfer.Horizon(b, t.Today))
 	}
 	charges := b.Charges(t.Today, count+1)
 	if len(charges) > count {
@@ -162,7 +163,7 @@ func queueFor(t *adapters.Translation, b canonical.Bundle) ([]*canonical.Payment
 	}
 	queue := make([]*canonical.Payment, len(charges))
 	for i, c := range charges {
-		queue[i] = &canonical.Payment{Due: c.Due, Money: c.Money, Reference: sub.Reference, Description: adapters.Label(b)}
+		queue[i] = &canonical.Payment{Due: c.Due, Money: c.Money, Reference: sub.Reference, Description: transfer.Label(b)}
 	}
 	return queue, nil
 }
@@ -177,7 +178,7 @@ func contractBody(b canonical.Bundle, queue []*canonical.Payment) (request contr
 		part.DisplayCommence, part.DisplayRecurring = midnight(queue[0].Due), queue[0].Amount.String()
 	}
 	err = wire.Recast(part, &request)
-	request.Description = unlessZero(wire.Clip(strings.TrimSpace(adapters.Label(b)), maxDescription))
+	request.Description = unlessZero(wire.Clip(strings.TrimSpace(transfer.Label(b)), maxDescription))
 	if reference := asReference(sub.Reference, &sub.Meta); reference != "" {
 		request.Reference = &reference
 	}
@@ -192,7 +193,7 @@ func contractBody(b canonical.Bundle, queue []*canonical.Payment) (request contr
 	return request, err
 }
 
-func (d *dialect) replayContract(t *adapters.Translation, steps []adapters.Step) (canonical.Bundle, error) {
+func (d *dialect) replayContract(t *transfer.Translation, steps []transfer.Step) (canonical.Bundle, error) {
 	var request contractRequest
 	b := newContract(t.Today)
 	if err := d.rebind(t, steps[0], "ContractRequest", &request); err != nil {

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/adapters/internal/transfer"
 	"github.com/billbox/billbox/adapters/internal/wire"
 	"github.com/billbox/billbox/canonical"
 )
@@ -28,7 +29,7 @@ func paymentStatus(status string) (canonical.PaymentStatus, error) {
 	}
 }
 
-func (d *dialect) importTransaction(t *adapters.Translation, doc adapters.Document) (canonical.Bundle, error) {
+func (d *dialect) importTransaction(t *transfer.Translation, doc transfer.Document) (canonical.Bundle, error) {
 	var request transactionRequest
 	if err := d.bind(doc, "TransactionUpdate", &request, &t.Findings); err != nil { // that schema takes a reply too
 		return canonical.Bundle{}, err
@@ -69,7 +70,7 @@ func (r *transactionRequest) records(f *adapters.Findings) (b canonical.Bundle, 
 }
 
 // transactionBody states all of a payment but its date.
-func transactionBody(t *adapters.Translation, p *canonical.Payment) (transactionRequest, error) {
+func transactionBody(t *transfer.Translation, p *canonical.Payment) (transactionRequest, error) {
 	own, err := transactionOf(p)
 	reference, description := asReference(p.Reference, &p.Meta), wire.Clip(strings.TrimSpace(p.Description), maxDescription)
 	reference, description = t.Need("reference", setReference, reference), t.Need("description", setDescription, description)
@@ -85,7 +86,7 @@ func transactionBody(t *adapters.Translation, p *canonical.Payment) (transaction
 	return request, err
 }
 
-func exportTransaction(t *adapters.Translation, b canonical.Bundle) ([]adapters.Step, error) {
+func exportTransaction(t *transfer.Translation, b canonical.Bundle) ([]transfer.Step, error) {
 	p := b.Payments[0]
 	request, err := transactionBody(t, p)
 	if err != nil {
@@ -104,10 +105,10 @@ func exportTransaction(t *adapters.Translation, b canonical.Bundle) ([]adapters.
 	t.Note("AddPay collects a transaction once its payer has completed the page that the reply's direct link opens.")
 	step, err := create("/v2/transactions", "", request)
 	step.Main = true
-	return []adapters.Step{step}, err
+	return []transfer.Step{step}, err
 }
 
-func (d *dialect) replayTransaction(t *adapters.Translation, steps []adapters.Step) (canonical.Bundle, error) {
+func (d *dialect) replayTransaction(t *transfer.Translation, steps []transfer.Step) (canonical.Bundle, error) {
 	var request transactionRequest
 	if err := d.rebind(t, steps[0], "TransactionRequest", &request); err != nil {
 		return canonical.Bundle{}, err

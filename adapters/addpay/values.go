@@ -2,13 +2,13 @@ package addpay
 
 import (
 	"encoding/json"
-	"net/url"
 	"regexp"
 	"strings"
 	"time"
 	"unicode/utf8"
 
 	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/adapters/internal/mapping"
 	"github.com/billbox/billbox/adapters/internal/wire"
 	"github.com/billbox/billbox/canonical"
 )
@@ -155,7 +155,7 @@ func setURL(dst *string, field string, sent orFalse[string]) error {
 		*dst = ""
 		return nil
 	}
-	if parsed, err := url.Parse(*dst); err != nil || parsed.Hostname() == "" || (parsed.Scheme != "http" && parsed.Scheme != "https") {
+	if !mapping.IsWebURL(*dst) {
 		return canonical.Invalid(field, "must be a whole http or https URL, such as https://shop.example.com/paid, or false")
 	}
 	return nil

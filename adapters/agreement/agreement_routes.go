@@ -4,6 +4,7 @@ import (
 	"cmp"
 
 	"github.com/billbox/billbox/adapters/agreement/internal/patch"
+	"github.com/billbox/billbox/adapters/internal/mapping"
 	"github.com/billbox/billbox/canonical"
 	"github.com/billbox/billbox/canonical/billing"
 	"github.com/billbox/billbox/canonical/store"
@@ -162,7 +163,7 @@ func (r *request) editAgreement(change func(agreement) error) (any, error) {
 			return nil, err
 		}
 		if a.Subscription != nil {
-			err = tx.SaveSubscription(a.Bundle)
+			err = mapping.SaveSubscription(tx, a.Bundle, &r.Findings)
 		} else if err = tx.SavePlan(a.Plan); err == nil {
 			err = r.warnOfUnreached(tx, &before, a.Plan)
 		}

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/adapters/internal/mapping"
 	"github.com/billbox/billbox/adapters/internal/wire"
 	"github.com/billbox/billbox/canonical"
 )
@@ -64,7 +65,7 @@ func (q frequency) schedule() (s canonical.Schedule, err error) {
 		s.Day = 0
 	}
 	if err = cmp.Or(err, s.Validate()); err != nil {
-		names := adapters.FieldNames{"phase": "scheduleBaseTier", "day": "scheduleFixedDay", "every": "scheduleEveryOther", "months": setField}
+		names := mapping.FieldNames{"phase": "scheduleBaseTier", "day": "scheduleFixedDay", "every": "scheduleEveryOther", "months": setField}
 		return s, names.Rename(err)
 	}
 	return s, nil

@@ -5,6 +5,7 @@ import (
 	"net/url"
 
 	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/adapters/internal/mapping"
 	"github.com/billbox/billbox/adapters/internal/wire"
 	"github.com/billbox/billbox/canonical"
 	"github.com/billbox/billbox/canonical/billing"
@@ -102,8 +103,8 @@ func (r *request) update(fn work) (reply any, err error) {
 	return reply, nil
 }
 
-func fieldNames() adapters.FieldNames {
-	return adapters.FieldNames{
+func fieldNames() mapping.FieldNames {
+	return mapping.FieldNames{
 		"unit_price": "unitPrice", "net": "amount", "tax": "amountVat", "total": "amountTotal", "tax_rate": "vatPercentage",
 		"plan": "agreementGuid", "customer": "contactGuid", "payment_method": "paymentMethodGuid",
 		"start": "startDate", "end": "expiresAfterDate",

@@ -4,6 +4,7 @@ import (
 	"strings"
 
 	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/adapters/internal/mapping"
 	"github.com/billbox/billbox/canonical"
 	"github.com/billbox/billbox/canonical/billing"
 	"github.com/billbox/billbox/canonical/store"
@@ -70,7 +71,7 @@ func (r *request) saveSubscription(tx *billing.Tx, in subscriptionRequest, b can
 	if err := r.applySubscription(in, b, &r.Findings); err != nil {
 		return nil, err
 	}
-	if err := tx.SaveSubscription(b); err != nil {
+	if err := mapping.SaveSubscription(tx, b, &r.Findings); err != nil {
 		return nil, err
 	}
 	return r.replySubscription(tx, b), nil

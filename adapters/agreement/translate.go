@@ -5,7 +5,7 @@ import (
 	"net/http"
 	"strings"
 
-	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/adapters/internal/transfer"
 	"github.com/billbox/billbox/adapters/internal/wire"
 	"github.com/billbox/billbox/canonical"
 )
@@ -23,41 +23,41 @@ type translator struct {
 	binder *wire.Binder
 }
 
-func (d *dialect) Codec() adapters.Codec {
+func (d *dialect) Codec() transfer.Codec {
 	x := translator{mapper: mapper{zone: d.zone}, binder: &d.binder}
-	entity := adapters.Fields{}.With(adapters.FactRecord, "merchantId", "createdTs", "updatedTs", "archivedTs")
-	contact := entity.With(adapters.FactRecord, "contactGuid").With(adapters.FactCustomerName, "name").With(adapters.FactPersonName, "firstName", "lastName").
-		With(adapters.FactStreet, "address", "address2").With(adapters.FactPostalCode, "postCode").With(adapters.FactCity, "city").
-		With(adapters.FactCountry, "countryCode").With(adapters.FactPhone, "msisdn").With(adapters.FactEmail, "email").
-		With(adapters.FactCustomerReference, "externalId").With(adapters.FactOwn, "companyName", "birthDate", "nationalId", "businessCode", "externalLink")
-	ofAgreement := func(f adapters.Fields) adapters.Fields {
-		return f.With(adapters.FactName, "name").With(adapters.FactDescription, "description").With(adapters.FactCurrency, "currencyCode").
-			With(adapters.FactLines, "unitPrice", "amount", "defaultQuantity", "default_quantity").
-			With(adapters.FactTax, "amountVat", "vatPercentage").With(adapters.FactTotal, "amountTotal").
-			With(adapters.FactSchedule, "scheduleType", "scheduleBaseTier", "scheduleFixedDay", "scheduleEveryOther", "scheduleCalendarUnit", setField).
-			With(adapters.FactOwn, "agreementType", "unit", "taxDeductable", "taxDeductible", "paymentRequired", "purposeAccountingCode", "originTs", "externalId").
-			With(adapters.FactLink, "contactGuid", "dataSetGuid", "communicationCollectionGuid").With(adapters.FactRecord, "agreementGuid", "state")
+	entity := transfer.Fields{}.With(transfer.FactRecord, "merchantId", "createdTs", "updatedTs", "archivedTs")
+	contact := entity.With(transfer.FactRecord, "contactGuid").With(transfer.FactCustomerName, "name").With(transfer.FactPersonName, "firstName", "lastName").
+		With(transfer.FactStreet, "address", "address2").With(transfer.FactPostalCode, "postCode").With(transfer.FactCity, "city").
+		With(transfer.FactCountry, "countryCode").With(transfer.FactPhone, "msisdn").With(transfer.FactEmail, "email").
+		With(transfer.FactCustomerReference, "externalId").With(transfer.FactOwn, "companyName", "birthDate", "nationalId", "businessCode", "externalLink")
+	ofAgreement := func(f transfer.Fields) transfer.Fields {
+		return f.With(transfer.FactName, "name").With(transfer.FactDescription, "description").With(transfer.FactCurrency, "currencyCode").
+			With(transfer.FactLines, "unitPrice", "amount", "defaultQuantity", "default_quantity").
+			With(transfer.FactTax, "amountVat", "vatPercentage").With(transfer.FactTotal, "amountTotal").
+			With(transfer.FactSchedule, "scheduleType", "scheduleBaseTier", "scheduleFixedDay", "scheduleEveryOther", "scheduleCalendarUnit", setField).
+			With(transfer.FactOwn, "agreementType", "unit", "taxDeductable", "taxDeductible", "paymentRequired", "purposeAccountingCode", "originTs", "externalId").
+			With(transfer.FactLink, "contactGuid", "dataSetGuid", "communicationCollectionGuid").With(transfer.FactRecord, "agreementGuid", "state")
 	}
-	subscription := entity.With(adapters.FactStart, "startDate").With(adapters.FactEnd, "expiresAfterDate").With(adapters.FactLines, "quantity").
-		With(adapters.FactReference, "externalId").With(adapters.FactStatus, "state").With(adapters.FactProgress, "nextDueDate").
-		With(adapters.FactLink, "contactGuid", "paymentMethodGuid", "dataSetGuid").With(adapters.FactOwn, "externalLink").
-		With(adapters.FactRecord, "subscriptionGuid", "agreementGuid", "paymentMethodType", "holdDescription", "inactivatedTs", "cancelledTs",
+	subscription := entity.With(transfer.FactStart, "startDate").With(transfer.FactEnd, "expiresAfterDate").With(transfer.FactLines, "quantity").
+		With(transfer.FactReference, "externalId").With(transfer.FactStatus, "state").With(transfer.FactProgress, "nextDueDate").
+		With(transfer.FactLink, "contactGuid", "paymentMethodGuid", "dataSetGuid").With(transfer.FactOwn, "externalLink").
+		With(transfer.FactRecord, "subscriptionGuid", "agreementGuid", "paymentMethodType", "holdDescription", "inactivatedTs", "cancelledTs",
 			"cancelCode", "cancelDescription", "errorCode", "errorDescription")
-	flat := ofAgreement(subscription).With(adapters.FactReference, "externalId").With(adapters.FactStatus, "state")
-	joined := adapters.Fields{}.Nest("agreement", ofAgreement(entity)).Nest("subscription", subscription).Nest("contact", contact)
-	payment := entity.With(adapters.FactStatus, "state").With(adapters.FactStart, "dueDate").With(adapters.FactTotal, "amount").With(adapters.FactCurrency, "currencyCode").
-		With(adapters.FactRecord, "paymentGuid", "agreementGuid", "subscriptionGuid", "contactGuid", "paymentMethodGuid", "amountRefunded",
+	flat := ofAgreement(subscription).With(transfer.FactReference, "externalId").With(transfer.FactStatus, "state")
+	joined := transfer.Fields{}.Nest("agreement", ofAgreement(entity)).Nest("subscription", subscription).Nest("contact", contact)
+	payment := entity.With(transfer.FactStatus, "state").With(transfer.FactStart, "dueDate").With(transfer.FactTotal, "amount").With(transfer.FactCurrency, "currencyCode").
+		With(transfer.FactRecord, "paymentGuid", "agreementGuid", "subscriptionGuid", "contactGuid", "paymentMethodGuid", "amountRefunded",
 			"purposeAccountingCode", "chargedTs", "errorCode", "errorDescription")
-	return adapters.Codec{
+	return transfer.Codec{
 		Name: dialectName, Title: "the Agreement API", Formats: []string{"json"}, Envelopes: []string{"list"},
 		Settings: []string{setContact, setMethod, setName},
-		Lacks: map[adapters.Fact]string{
-			adapters.FactLines:  "an agreement has one unit price and a whole quantity",
-			adapters.FactCap:    "the Agreement API has no cap; expiresAfterDate is the last charge within it",
-			adapters.FactRetry:  "the Agreement API has no setting for retries",
-			adapters.FactStatus: "a new subscription is billed, so only the agreement is created",
+		Lacks: map[transfer.Fact]string{
+			transfer.FactLines:  "an agreement has one unit price and a whole quantity",
+			transfer.FactCap:    "the Agreement API has no cap; expiresAfterDate is the last charge within it",
+			transfer.FactRetry:  "the Agreement API has no setting for retries",
+			transfer.FactStatus: "a new subscription is billed, so only the agreement is created",
 		},
-		Shapes: []adapters.Shape{
+		Shapes: []transfer.Shape{
 			{Kind: canonical.KindSubscription, Fields: flat, Import: x.importFlat, Export: x.exportSubscription, Replay: x.replaySubscription},
 			{Kind: canonical.KindSubscription, Fields: joined, Import: x.importJoined},
 			{Kind: canonical.KindCustomer, Fields: contact, Import: x.importContact, Export: exportContact, Replay: x.replayContact},
@@ -66,7 +66,7 @@ func (d *dialect) Codec() adapters.Codec {
 	}
 }
 
-func (x translator) bind(t *adapters.Translation, tree wire.Tree, definition string, dst any) error {
+func (x translator) bind(t *transfer.Translation, tree wire.Tree, definition string, dst any) error {
 	if err := spellSelectedSet(tree, &t.Findings); err != nil {
 		return err
 	}
@@ -74,8 +74,8 @@ func (x translator) bind(t *adapters.Translation, tree wire.Tree, definition str
 }
 
 // bodiesOf parses the steps' bodies, by the name of what each creates.
-func bodiesOf(t *adapters.Translation, steps []adapters.Step) (adapters.Document, error) {
-	bodies := adapters.Document{}
+func bodiesOf(t *transfer.Translation, steps []transfer.Step) (transfer.Document, error) {
+	bodies := transfer.Document{}
 	for _, step := range steps {
 		tree, err := wire.JSON(step.Body, &t.Findings)
 		if err != nil {
@@ -87,11 +87,11 @@ func bodiesOf(t *adapters.Translation, steps []adapters.Step) (adapters.Document
 }
 
 // create posts an entity, and captures its guid under the entity's name.
-func create(entity string, body any) (adapters.Step, error) {
-	return wire.JSONStep(adapters.Step{Method: http.MethodPost, Path: "/" + entity, Status: http.StatusCreated, Capture: entity, From: "$." + entity + "Guid"}, body)
+func create(entity string, body any) (transfer.Step, error) {
+	return wire.JSONStep(transfer.Step{Method: http.MethodPost, Path: "/" + entity, Status: http.StatusCreated, Capture: entity, From: "$." + entity + "Guid"}, body)
 }
 
-func (x translator) importContact(t *adapters.Translation, doc adapters.Document) (b canonical.Bundle, err error) {
+func (x translator) importContact(t *transfer.Translation, doc transfer.Document) (b canonical.Bundle, err error) {
 	var in contactRequest
 	if err := x.bind(t, doc, "ContactRequest", &in); err != nil {
 		return b, err
@@ -100,13 +100,13 @@ func (x translator) importContact(t *adapters.Translation, doc adapters.Document
 	return b, in.applyTo(b.Customer)
 }
 
-func exportContact(_ *adapters.Translation, b canonical.Bundle) ([]adapters.Step, error) {
+func exportContact(_ *transfer.Translation, b canonical.Bundle) ([]transfer.Step, error) {
 	step, err := create("contact", contactRequestOf(b.Customer))
 	step.Main = true
-	return []adapters.Step{step}, err
+	return []transfer.Step{step}, err
 }
 
-func (x translator) replayContact(t *adapters.Translation, steps []adapters.Step) (canonical.Bundle, error) {
+func (x translator) replayContact(t *transfer.Translation, steps []transfer.Step) (canonical.Bundle, error) {
 	bodies, err := bodiesOf(t, steps)
 	contact, _ := bodies["contact"].(wire.Object)
 	b, importErr := x.importContact(t, contact)

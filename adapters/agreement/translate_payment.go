@@ -4,12 +4,12 @@ import (
 	"cmp"
 	"strings"
 
-	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/adapters/internal/transfer"
 	"github.com/billbox/billbox/adapters/internal/wire"
 	"github.com/billbox/billbox/canonical"
 )
 
-func (x translator) importPayment(t *adapters.Translation, doc adapters.Document) (b canonical.Bundle, err error) {
+func (x translator) importPayment(t *transfer.Translation, doc transfer.Document) (b canonical.Bundle, err error) {
 	p := new(canonical.Payment)
 	switch state := wire.MemberText(doc, "state"); strings.ToLower(state) {
 	case "", "ready", "awaitingcharge":
@@ -34,12 +34,12 @@ func (x translator) importPayment(t *adapters.Translation, doc adapters.Document
 
 // exportPayment has no request that states a payment to work with. One still to come is a manual
 // agreement that is billed once; any other is written as the API would show it.
-func (x translator) exportPayment(t *adapters.Translation, b canonical.Bundle) ([]adapters.Step, error) {
+func (x translator) exportPayment(t *transfer.Translation, b canonical.Bundle) ([]transfer.Step, error) {
 	p := b.Payments[0]
 	if p.Status != canonical.PaymentScheduled {
 		t.Note("The Agreement API has no request that records a past payment, so the output is the payment as that API shows one.")
-		step, err := wire.JSONStep(adapters.Step{Path: "/payment", Main: true}, x.showPayment(p, canonical.Bundle{}))
-		return []adapters.Step{step}, err
+		step, err := wire.JSONStep(transfer.Step{Path: "/payment", Main: true}, x.showPayment(p, canonical.Bundle{}))
+		return []transfer.Step{step}, err
 	}
 	if p.Due > t.Today {
 		t.Note("The Agreement API charges a manual payment as soon as it is asked to; ask for this one on %s.", p.Due)
@@ -51,11 +51,11 @@ func (x translator) exportPayment(t *adapters.Translation, b canonical.Bundle) (
 		Price: canonical.FlatPrice(p.Currency, p.Amount, canonical.Amount{}, p.Amount),
 	}
 	steps, err := x.exportSubscription(t, b)
-	bill, billErr := create("payment", paymentRequest{SubscriptionGUID: adapters.Captured("subscription")})
+	bill, billErr := create("payment", paymentRequest{SubscriptionGUID: transfer.Captured("subscription")})
 	return append(steps, bill), cmp.Or(err, billErr)
 }
 
-func (x translator) replayPayment(t *adapters.Translation, steps []adapters.Step) (canonical.Bundle, error) {
+func (x translator) replayPayment(t *transfer.Translation, steps []transfer.Step) (canonical.Bundle, error) {
 	bodies, err := bodiesOf(t, steps)
 	if err != nil {
 		return canonical.Bundle{}, err

@@ -5,7 +5,7 @@ import (
 	"maps"
 	"strings"
 
-	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/adapters/internal/transfer"
 	"github.com/billbox/billbox/adapters/internal/wire"
 	"github.com/billbox/billbox/canonical"
 )
@@ -19,14 +19,14 @@ type links struct {
 }
 
 // importFlat reads an agreement, with any members of its subscription alongside.
-func (x translator) importFlat(t *adapters.Translation, doc adapters.Document) (canonical.Bundle, error) {
+func (x translator) importFlat(t *transfer.Translation, doc transfer.Document) (canonical.Bundle, error) {
 	if wire.Member(doc, "scheduleType") == nil && wire.Member(doc, "startDate") != nil && wire.Member(doc, "amountTotal") == nil {
 		return canonical.Bundle{}, canonical.Invalid("agreement", `is missing, and has the amount and the schedule; give {"agreement": …, "subscription": …}`)
 	}
-	return x.importJoined(t, adapters.Document{"agreement": doc, "subscription": doc})
+	return x.importJoined(t, transfer.Document{"agreement": doc, "subscription": doc})
 }
 
-func (x translator) importJoined(t *adapters.Translation, doc adapters.Document) (canonical.Bundle, error) {
+func (x translator) importJoined(t *transfer.Translation, doc transfer.Document) (canonical.Bundle, error) {
 	in, a := defaultAgreementRequest(), newAgreement()
 	if wire.Member(doc, "agreement") == nil {
 		return a.Bundle, canonical.Invalid("agreement", "is required: it has the amount and the schedule")
@@ -52,7 +52,7 @@ func (x translator) importJoined(t *adapters.Translation, doc adapters.Document)
 }
 
 // readSubscription requires nothing: a start can be set, and no other provider has use for the guids.
-func (x translator) readSubscription(t *adapters.Translation, sent wire.Tree, b canonical.Bundle) (err error) {
+func (x translator) readSubscription(t *transfer.Translation, sent wire.Tree, b canonical.Bundle) (err error) {
 	fields, ok := sent.(wire.Object)
 	if !ok {
 		return canonical.Invalid("subscription", "must be an object")
@@ -90,20 +90,20 @@ func (x translator) readSubscription(t *adapters.Translation, sent wire.Tree, b 
 	return cmp.Or(err, nextErr)
 }
 
-func (x translator) exportSubscription(t *adapters.Translation, b canonical.Bundle) ([]adapters.Step, error) {
+func (x translator) exportSubscription(t *transfer.Translation, b canonical.Bundle) ([]transfer.Step, error) {
 	sub := b.Subscription
 	stated := agreement{canonical.Bundle{Plan: new(*b.Plan)}}
-	stated.Plan.Name = t.Need("name", setName, adapters.Label(b))
+	stated.Plan.Name = t.Need("name", setName, transfer.Label(b))
 	body := stated.request()
 	if body.ContactGUID = cmp.Or(t.Set[setContact], body.ContactGUID); sub.Origin != dialectName {
 		body.ExternalID = sub.Reference
 		for _, field := range []string{"agreementType", "unit", "taxDeductable"} {
-			t.Lose(adapters.Assumed, field, "the source has no such field, so the agreement is %s, is counted in %s, and is tax deductible", body.AgreementType, body.Unit)
+			t.Lose(transfer.Assumed, field, "the source has no such field, so the agreement is %s, is counted in %s, and is tax deductible", body.AgreementType, body.Unit)
 		}
 	}
 	main, err := create("agreement", body)
-	if main.Main = true; err != nil || !adapters.Bills(sub) {
-		return []adapters.Step{main}, err
+	if main.Main = true; err != nil || !sub.Bills() {
+		return []transfer.Step{main}, err
 	}
 	in := subscriptionRequestOf(b)
 	steps, err := linkSteps(t, b, &in)
@@ -118,17 +118,17 @@ func (x translator) exportSubscription(t *adapters.Translation, b canonical.Bund
 	}
 	last, lastErr := create("subscription", in)
 	last.StartField = "startDate"
-	return append(append([]adapters.Step{main}, steps...), last), cmp.Or(err, lastErr)
+	return append(append([]transfer.Step{main}, steps...), last), cmp.Or(err, lastErr)
 }
 
 // linkSteps gives a subscription its guids, and returns the steps that create what it has none for.
-func linkSteps(t *adapters.Translation, b canonical.Bundle, in *subscriptionRequest) (steps []adapters.Step, err error) {
+func linkSteps(t *transfer.Translation, b canonical.Bundle, in *subscriptionRequest) (steps []transfer.Step, err error) {
 	var known links
-	if adapters.Knows(dialectName, &b.Subscription.Meta) {
+	if transfer.Knows(dialectName, &b.Subscription.Meta) {
 		known = links{Contact: in.ContactGUID, Method: in.PaymentMethodGUID}
 		err = b.Subscription.Ext.Get(linksPart, &known)
 	}
-	in.AgreementGUID, in.PaymentMethodType = adapters.Captured("agreement"), ""
+	in.AgreementGUID, in.PaymentMethodType = transfer.Captured("agreement"), ""
 	in.ContactGUID, in.PaymentMethodGUID = cmp.Or(t.Set[setContact], known.Contact), cmp.Or(t.Set[setMethod], known.Method)
 	if !t.Sequence {
 		return nil, err // the subscription is only compared, not written
@@ -136,22 +136,22 @@ func linkSteps(t *adapters.Translation, b canonical.Bundle, in *subscriptionRequ
 	add := func(entity string, body any) string {
 		step, failure := create(entity, body)
 		steps, err = append(steps, step), cmp.Or(err, failure)
-		return adapters.Captured(entity)
+		return transfer.Captured(entity)
 	}
 	if in.ContactGUID == "" {
 		if b.Customer == nil {
-			t.Lose(adapters.Assumed, "contactGuid", "the source has no customer to give, so the sequence creates a placeholder; name one that exists with --set %s=", setContact)
+			t.Lose(transfer.Assumed, "contactGuid", "the source has no customer to give, so the sequence creates a placeholder; name one that exists with --set %s=", setContact)
 		}
-		in.ContactGUID = add("contact", contactRequestOf(cmp.Or(b.Customer, &canonical.Customer{Name: adapters.Placeholder(setContact)})))
+		in.ContactGUID = add("contact", contactRequestOf(cmp.Or(b.Customer, &canonical.Customer{Name: transfer.Placeholder(setContact)})))
 	}
 	if in.PaymentMethodGUID == "" {
-		t.Lose(adapters.Assumed, "paymentMethodGuid", "the source has none to give, so the sequence creates a placeholder; name the payer's with --set %s=", setMethod)
-		in.PaymentMethodGUID = add("paymentMethod", methodRequest{ContactGUID: in.ContactGUID, PaymentMethodType: typeCard, ExternalID: adapters.Placeholder(setMethod)})
+		t.Lose(transfer.Assumed, "paymentMethodGuid", "the source has none to give, so the sequence creates a placeholder; name the payer's with --set %s=", setMethod)
+		in.PaymentMethodGUID = add("paymentMethod", methodRequest{ContactGUID: in.ContactGUID, PaymentMethodType: typeCard, ExternalID: transfer.Placeholder(setMethod)})
 	}
 	return steps, err
 }
 
-func (x translator) replaySubscription(t *adapters.Translation, steps []adapters.Step) (canonical.Bundle, error) {
+func (x translator) replaySubscription(t *transfer.Translation, steps []transfer.Step) (canonical.Bundle, error) {
 	bodies, err := bodiesOf(t, steps)
 	if err != nil {
 		return canonical.Bundle{}, err

@@ -3,6 +3,7 @@ package hipay
 import (
 	"github.com/billbox/billbox/adapters"
 	"github.com/billbox/billbox/adapters/hipay/internal/tastypie"
+	"github.com/billbox/billbox/adapters/internal/mapping"
 	"github.com/billbox/billbox/canonical"
 	"github.com/billbox/billbox/canonical/store"
 )
@@ -37,7 +38,7 @@ func (k billKind) rename(err error) error {
 		return nil
 	}
 	sum := "the sum of " + k.rowsField()
-	return adapters.FieldNames{
+	return mapping.FieldNames{
 		"customer": "client", "start": "periodic_next_deadline",
 		"net": sum, "tax": sum, "total": sum, "amount": sum, "tax_rate": "tax", "unit_price": k.priceField(), "quantity": "qty",
 	}.Rename(err)

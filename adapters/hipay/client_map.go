@@ -2,6 +2,7 @@ package hipay
 
 import (
 	"github.com/billbox/billbox/adapters/hipay/internal/tastypie"
+	"github.com/billbox/billbox/adapters/internal/mapping"
 	"github.com/billbox/billbox/adapters/internal/wire"
 	"github.com/billbox/billbox/canonical"
 )
@@ -52,18 +53,18 @@ func (in clientRequest) apply(c *canonical.Customer) error {
 	if in.Name != nil && *in.Name != c.DisplayName() {
 		c.Name = *in.Name
 	}
-	assign(&c.Email, in.Email)
-	assign(&c.Phone, in.Tel)
-	assign(&c.Address.Line1, in.Addr1)
-	assign(&c.Address.Line2, in.Addr2)
-	assign(&c.Address.Line3, in.Addr3)
-	assign(&c.Address.PostalCode, in.Zip)
-	assign(&c.Address.City, in.City)
-	assign(&c.Address.Country, in.Country)
+	mapping.Take(&c.Email, in.Email)
+	mapping.Take(&c.Phone, in.Tel)
+	mapping.Take(&c.Address.Line1, in.Addr1)
+	mapping.Take(&c.Address.Line2, in.Addr2)
+	mapping.Take(&c.Address.Line3, in.Addr3)
+	mapping.Take(&c.Address.PostalCode, in.Zip)
+	mapping.Take(&c.Address.City, in.City)
+	mapping.Take(&c.Address.Country, in.Country)
 	return editPart(&c.Ext, clientPart{}, func(part *clientPart) error {
-		assign(&part.Fax, in.Fax)
-		assign(&part.Web, in.Web)
-		assign(&part.Siren, in.Siren)
+		mapping.Take(&part.Fax, in.Fax)
+		mapping.Take(&part.Web, in.Web)
+		mapping.Take(&part.Siren, in.Siren)
 		assignNullable(&part.VATNumber, in.VATNumber)
 		return nil
 	})

@@ -121,13 +121,6 @@ func editPart[T comparable](ext *canonical.Ext, defaults T, edit func(*T) error)
 	return ext.Set(dialectName, after)
 }
 
-// assign stores a field that was sent.
-func assign[T any](stored, sent *T) {
-	if sent != nil {
-		*stored = *sent
-	}
-}
-
 // nullable is a stored value that may be null.
 type nullable[T any] = wire.Optional[T]
 

@@ -6,6 +6,7 @@ import (
 
 	"github.com/billbox/billbox/adapters"
 	"github.com/billbox/billbox/adapters/hipay/internal/tastypie"
+	"github.com/billbox/billbox/adapters/internal/mapping"
 	"github.com/billbox/billbox/adapters/internal/wire"
 	"github.com/billbox/billbox/canonical"
 	"github.com/billbox/billbox/canonical/billing"
@@ -106,21 +107,21 @@ func (in invoiceRequest) apply(invoice *canonical.Invoice, rows sheet, f *adapte
 		return err
 	}
 	invoice.Price, _ = rows.revise(invoice.Price, sheetOf(invoice.Price))
-	assign(&invoice.Reference, in.InvoiceNum)
-	assign(&invoice.Paid, in.Paid)
+	mapping.Take(&invoice.Reference, in.InvoiceNum)
+	mapping.Take(&invoice.Paid, in.Paid)
 	return editPart(&invoice.Ext, defaultInvoicePart(), func(part *invoicePart) error { return in.applyPart(part, f) })
 }
 
 func (in invoiceRequest) applyPart(part *invoicePart, f *adapters.Findings) error {
 	in.paperworkRequest.apply(invoiceBill, &part.paperwork, f)
 	choice{"period", in.Period, &part.Period, []string{string(monthly), string(quarterly), string(yearly)}}.apply(f)
-	assign(&part.RefContract, in.RefContract)
-	assign(&part.Comment, in.Comment)
-	assign(&part.ExtraTop, in.ExtraTop)
-	assign(&part.ExtraBottom, in.ExtraBottom)
-	assign(&part.PaymentType, in.PaymentType)
-	assign(&part.SubInvoice, in.SubInvoice)
-	assign(&part.Account, in.Account)
+	mapping.Take(&part.RefContract, in.RefContract)
+	mapping.Take(&part.Comment, in.Comment)
+	mapping.Take(&part.ExtraTop, in.ExtraTop)
+	mapping.Take(&part.ExtraBottom, in.ExtraBottom)
+	mapping.Take(&part.PaymentType, in.PaymentType)
+	mapping.Take(&part.SubInvoice, in.SubInvoice)
+	mapping.Take(&part.Account, in.Account)
 	assignNullable(&part.Sent, in.Sent)
 	assignNullable(&part.ServiceType, in.ServiceType)
 	return cmp.Or(

@@ -5,6 +5,7 @@ import (
 
 	"github.com/billbox/billbox/adapters"
 	"github.com/billbox/billbox/adapters/hipay/internal/tastypie"
+	"github.com/billbox/billbox/adapters/internal/mapping"
 	"github.com/billbox/billbox/adapters/internal/wire"
 	"github.com/billbox/billbox/canonical"
 )
@@ -46,7 +47,7 @@ func (in rowRequest) apply(kind billKind, line *canonical.Line, f *adapters.Find
 	if line.Quantity == (canonical.Amount{}) {
 		price.Present, qty.Present = true, true
 	}
-	assign(&line.Description, in.Description)
+	mapping.Take(&line.Description, in.Description)
 	return editPart(&line.Ext, rowPart{}, func(part *rowPart) (err error) {
 		assignNullable(&part.Order, in.Order)
 		if price.Present {

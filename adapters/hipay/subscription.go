@@ -5,6 +5,7 @@ import (
 	"iter"
 
 	"github.com/billbox/billbox/adapters/hipay/internal/tastypie"
+	"github.com/billbox/billbox/adapters/internal/mapping"
 	"github.com/billbox/billbox/canonical"
 	"github.com/billbox/billbox/canonical/store"
 )
@@ -97,7 +98,7 @@ func (subscriptions) Save(s tastypie.Scope, n canonical.Number, in subscriptionR
 // request that changes its rows is the one to hear what they will be charged.
 func saveSubscription(s tastypie.Scope, b canonical.Bundle, before canonical.Price) error {
 	sub := b.Subscription
-	err := s.Tx.SaveSubscription(b)
+	err := mapping.SaveSubscription(s.Tx, b, &s.Findings)
 	if e, ok := errors.AsType[*canonical.Error](err); ok && e.Field == "end" {
 		return canonical.Invalid(deadlineField, "must not be after %s, the end that another dialect gave this subscription", sub.End)
 	}

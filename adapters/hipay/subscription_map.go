@@ -6,6 +6,7 @@ import (
 
 	"github.com/billbox/billbox/adapters"
 	"github.com/billbox/billbox/adapters/hipay/internal/tastypie"
+	"github.com/billbox/billbox/adapters/internal/mapping"
 	"github.com/billbox/billbox/canonical"
 )
 
@@ -117,7 +118,7 @@ func (in subscriptionRequest) apply(b canonical.Bundle, rows sheet, today canoni
 		return err
 	}
 	setSheet(b, rows, f)
-	assign(&b.Subscription.Reference, in.Reference)
+	mapping.Take(&b.Subscription.Reference, in.Reference)
 	return editPart(&b.Subscription.Ext, defaultPaperwork(subscriptionBill), func(part *paperwork) error {
 		in.paperworkRequest.apply(subscriptionBill, part, f)
 		return nil

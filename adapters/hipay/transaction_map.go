@@ -1,10 +1,10 @@
 package hipay
 
 import (
-	"net/url"
 	"time"
 
 	"github.com/billbox/billbox/adapters/hipay/internal/tastypie"
+	"github.com/billbox/billbox/adapters/internal/mapping"
 	"github.com/billbox/billbox/canonical"
 )
 
@@ -109,10 +109,7 @@ func firstStatus(outcome canonical.Outcome) string {
 }
 
 func (in payRequest) check() error {
-	if in.URLAck == "" {
-		return nil
-	}
-	if u, err := url.Parse(in.URLAck); err != nil || u.Hostname() == "" || (u.Scheme != "http" && u.Scheme != "https") {
+	if in.URLAck != "" && !mapping.IsWebURL(in.URLAck) {
 		return canonical.Invalid("url_ack", "must be an absolute http or https URL; got %.100q", in.URLAck)
 	}
 	return nil

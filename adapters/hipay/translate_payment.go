@@ -3,7 +3,7 @@ package hipay
 import (
 	"cmp"
 
-	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/adapters/internal/transfer"
 	"github.com/billbox/billbox/adapters/internal/wire"
 	"github.com/billbox/billbox/canonical"
 )
@@ -12,7 +12,7 @@ import (
 const rowsPart = dialectName + ".rows"
 
 // importInvoice reads an invoice as the one payment that settles it.
-func (x *translator) importInvoice(t *adapters.Translation, doc adapters.Document) (b canonical.Bundle, err error) {
+func (x *translator) importInvoice(t *transfer.Translation, doc transfer.Document) (b canonical.Bundle, err error) {
 	var in invoiceRequest
 	invoice := &canonical.Invoice{Price: blankPrice()}
 	invoice.Price.Currency = t.Currency
@@ -27,7 +27,7 @@ func (x *translator) importInvoice(t *adapters.Translation, doc adapters.Documen
 	}
 	p := &canonical.Payment{
 		Meta: canonical.Meta{Ext: invoice.Ext}, Status: canonical.PaymentScheduled, Money: invoice.Price.Money(), PaidAt: invoice.PaidAt,
-		Reference: invoice.Reference, Description: adapters.Label(canonical.Bundle{Plan: &canonical.Plan{Price: invoice.Price}}),
+		Reference: invoice.Reference, Description: transfer.Label(canonical.Bundle{Plan: &canonical.Plan{Price: invoice.Price}}),
 	}
 	if p.NotBefore = invoice.IssuedAt; !p.NotBefore.IsZero() {
 		p.Due = canonical.DateOf(p.NotBefore)
@@ -40,7 +40,7 @@ func (x *translator) importInvoice(t *adapters.Translation, doc adapters.Documen
 	return b, cmp.Or(err, p.Ext.Set(rowsPart, invoice.Price))
 }
 
-func exportInvoice(t *adapters.Translation, b canonical.Bundle) ([]adapters.Step, error) {
+func exportInvoice(t *transfer.Translation, b canonical.Bundle) ([]transfer.Step, error) {
 	p := b.Payments[0]
 	invoice := &canonical.Invoice{Meta: canonical.Meta{Ext: p.Ext}, Reference: p.Reference, Paid: p.Status == canonical.PaymentPaid, PaidAt: p.PaidAt}
 	if err := p.Ext.Get(rowsPart, &invoice.Price); err != nil {
@@ -68,7 +68,7 @@ func exportInvoice(t *adapters.Translation, b canonical.Bundle) ([]adapters.Step
 	return billSteps(invoiceBill, in, payable)
 }
 
-func (x *translator) replayInvoice(t *adapters.Translation, steps []adapters.Step) (canonical.Bundle, error) {
+func (x *translator) replayInvoice(t *transfer.Translation, steps []transfer.Step) (canonical.Bundle, error) {
 	doc, err := bodyOf(t, steps[0])
 	if err != nil {
 		return canonical.Bundle{}, err
@@ -81,7 +81,7 @@ func (x *translator) replayInvoice(t *adapters.Translation, steps []adapters.Ste
 }
 
 // importNotification reads what the gateway has told of a payment.
-func importNotification(t *adapters.Translation, doc adapters.Document) (b canonical.Bundle, err error) {
+func importNotification(t *transfer.Translation, doc transfer.Document) (b canonical.Bundle, err error) {
 	text := wire.MemberText(doc, "origAmount")
 	if text == "" {
 		return b, canonical.Invalid("origAmount", "is required: this is an attempt, which has no amount; translate its subscription or invoice instead")

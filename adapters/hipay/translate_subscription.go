@@ -4,13 +4,13 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/adapters/internal/transfer"
 	"github.com/billbox/billbox/adapters/internal/wire"
 	"github.com/billbox/billbox/canonical"
 )
 
 // readSubscription returns a subscription as it is once approved the day before its deadline.
-func (x *translator) readSubscription(t *adapters.Translation, doc adapters.Document) (b canonical.Bundle, err error) {
+func (x *translator) readSubscription(t *transfer.Translation, doc transfer.Document) (b canonical.Bundle, err error) {
 	var in subscriptionRequest
 	b = newSubscription(0)
 	b.Plan.Price.Currency = t.Currency
@@ -27,7 +27,7 @@ func (x *translator) readSubscription(t *adapters.Translation, doc adapters.Docu
 	return b, subscriptionBill.rename(b.Plan.Validate())
 }
 
-func (x *translator) importSubscription(t *adapters.Translation, doc adapters.Document) (canonical.Bundle, error) {
+func (x *translator) importSubscription(t *transfer.Translation, doc transfer.Document) (canonical.Bundle, error) {
 	b, err := x.readSubscription(t, doc)
 	if err != nil {
 		return b, err
@@ -39,11 +39,11 @@ func (x *translator) importSubscription(t *adapters.Translation, doc adapters.Do
 			price.Net, price.Tax, price.Total, charged.Amount)
 	}
 	if wire.MemberText(doc, "tax") == "" && !b.Subscription.Unpriced {
-		t.Lose(adapters.Assumed, "tax", "the source has none, so HiPay's default of %s%% applies", defaultTax)
+		t.Lose(transfer.Assumed, "tax", "the source has none, so HiPay's default of %s%% applies", defaultTax)
 	}
 	for _, line := range price.Lines {
 		if part, _ := partOf(line.Ext, rowPart{}); part.NullPrice { // it was written just now
-			t.Lose(adapters.Assumed, "subscriptionrows.price_excl_vat", "a row has no price, and counts as 0")
+			t.Lose(transfer.Assumed, "subscriptionrows.price_excl_vat", "a row has no price, and counts as 0")
 		}
 	}
 	transactions, _ := wire.Member(doc, "transactions").([]wire.Tree)
@@ -53,14 +53,14 @@ func (x *translator) importSubscription(t *adapters.Translation, doc adapters.Do
 	return b, nil
 }
 
-func exportSubscription(t *adapters.Translation, b canonical.Bundle) ([]adapters.Step, error) {
+func exportSubscription(t *transfer.Translation, b canonical.Bundle) ([]transfer.Step, error) {
 	sub := b.Subscription
 	deadline := cmp.Or(b.Terms().First(), sub.Start)
 	stated := newSubscription(0)
 	stated.Subscription.Ext, stated.Subscription.Reference, stated.Subscription.Start = sub.Ext, wire.Clip(sub.Reference, 255), deadline
 	stated.Plan.Schedule, stated.Plan.Price = canonical.Recurring(nearestPeriod(b.Plan.Schedule).months(), canonical.Month, deadline), b.Price()
 	if sub.Origin != dialectName {
-		stated.Plan.Price = forFormula(b.Price(), adapters.Label(b))
+		stated.Plan.Price = forFormula(b.Price(), transfer.Label(b))
 	}
 	var in subscriptionRequest
 	shown, err := showSubscription(stated, t.Today)
@@ -71,7 +71,7 @@ func exportSubscription(t *adapters.Translation, b canonical.Bundle) ([]adapters
 	if in.Client, err = clientFor(t, b, &sub.Meta, sub.Customer); err != nil {
 		return nil, err
 	}
-	payable := adapters.Bills(sub) && !sub.Unpriced && b.Plan.Schedule.Unit != canonical.Manual
+	payable := sub.Bills() && !sub.Unpriced && b.Plan.Schedule.Unit != canonical.Manual
 	if in.ResourceURI = ""; payable {
 		t.Note("The payer must approve on %s, the day before %s: HiPay charges first on the day after the approval, and counts from there.", deadline-1, deadlineField)
 	}
@@ -123,7 +123,7 @@ func forFormula(p canonical.Price, label string) canonical.Price {
 	return sheet{lines: lone(p.Total)}.price(p.Currency)
 }
 
-func (x *translator) replaySubscription(t *adapters.Translation, steps []adapters.Step) (canonical.Bundle, error) {
+func (x *translator) replaySubscription(t *transfer.Translation, steps []transfer.Step) (canonical.Bundle, error) {
 	doc, err := bodyOf(t, steps[0])
 	if err != nil {
 		return canonical.Bundle{}, err

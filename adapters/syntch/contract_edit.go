@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/adapters/internal/mapping"
 	"github.com/billbox/billbox/adapters/internal/wire"
 	"github.com/billbox/billbox/adapters/syntch/internal/codec"
 	"github.com/billbox/billbox/canonical"
@@ -80,20 +81,20 @@ func (e *contractEdit) warnOfLimits(before canonical.Subscription) {
 
 func (e *contractEdit) overlay(mode editMode) {
 	w, in := &e.wants, e.in
-	take(&w.Token, in.Token)
-	take(&w.MerchantContractName, in.MerchantContractName)
-	take(&w.MerchantContractID, in.MerchantContractID)
-	take(&w.BillingInterval, in.BillingInterval)
-	take(&w.BillingPeriod, in.BillingPeriod)
-	take(&w.ActivationStatus, in.ActivationStatus)
-	take(&w.FailureInterval, in.FailureInterval)
-	take(&w.FailurePeriod, in.FailurePeriod)
-	take(&w.EmailMerchant, in.EmailMerchant)
-	take(&w.EmailCustomer, in.EmailCustomer)
-	take(&w.EmailMerchantFailure, in.EmailMerchantFailure)
-	take(&w.EmailCustomerFailure, in.EmailCustomerFailure)
-	take(&w.EmailCustomerReceiptOption, in.EmailCustomerReceiptOption)
-	take(&w.CustomFields, in.CustomFields)
+	mapping.Take(&w.Token, in.Token)
+	mapping.Take(&w.MerchantContractName, in.MerchantContractName)
+	mapping.Take(&w.MerchantContractID, in.MerchantContractID)
+	mapping.Take(&w.BillingInterval, in.BillingInterval)
+	mapping.Take(&w.BillingPeriod, in.BillingPeriod)
+	mapping.Take(&w.ActivationStatus, in.ActivationStatus)
+	mapping.Take(&w.FailureInterval, in.FailureInterval)
+	mapping.Take(&w.FailurePeriod, in.FailurePeriod)
+	mapping.Take(&w.EmailMerchant, in.EmailMerchant)
+	mapping.Take(&w.EmailCustomer, in.EmailCustomer)
+	mapping.Take(&w.EmailMerchantFailure, in.EmailMerchantFailure)
+	mapping.Take(&w.EmailCustomerFailure, in.EmailCustomerFailure)
+	mapping.Take(&w.EmailCustomerReceiptOption, in.EmailCustomerReceiptOption)
+	mapping.Take(&w.CustomFields, in.CustomFields)
 	// The document gives MaxFailures two defaults: 10, and 0 "if left blank".
 	if in.MaxFailures.Given() || (in.MaxFailures.Null && mode == replacing) {
 		w.MaxFailures = in.MaxFailures.Value

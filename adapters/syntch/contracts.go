@@ -1,14 +1,14 @@
 package syntch
 
 import (
-	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/adapters/internal/mapping"
 	"github.com/billbox/billbox/canonical"
 	"github.com/billbox/billbox/canonical/billing"
 	"github.com/billbox/billbox/canonical/store"
 )
 
-func contractFields() adapters.FieldNames {
-	return adapters.FieldNames{
+func contractFields() mapping.FieldNames {
+	return mapping.FieldNames{
 		"start": "StartDate", "end": "EndDate", "cap": "MaxAmount", "retries": "MaxFailures", "every_days": "FailureInterval",
 		"every": "BillingInterval", "unit_price": "BillAmount", "net": "BillAmount", "tax": "TaxAmount", "tax_rate": "TaxAmount", "total": "TotalAmount",
 	}
@@ -64,10 +64,7 @@ func saveContract(r *request, tx *billing.Tx, b *canonical.Bundle, in *contractR
 		}
 		b.Subscription.PaymentMethod = b.PaymentMethod.Number
 	}
-	if err := tx.SaveSubscription(*b); err != nil {
-		return contractFields().Rename(err)
-	}
-	return nil
+	return contractFields().Rename(mapping.SaveSubscription(tx, *b, &r.Findings))
 }
 
 func readContracts(r *request, _ *nothing) (list []contractDetail, err error) {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 
 	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/adapters/internal/mapping"
 	"github.com/billbox/billbox/adapters/syntch/internal/codec"
 	"github.com/billbox/billbox/canonical"
 )
@@ -53,7 +54,7 @@ func storeTexts(pairs []textPair, mode editMode) {
 		if mode == replacing {
 			*pair.stored = ""
 		}
-		take(pair.stored, *pair.wire)
+		mapping.Take(pair.stored, *pair.wire)
 	}
 }
 

@@ -76,13 +76,6 @@ func (v *review) err() error {
 	return adapters.Refusal(adapters.Invalid, v.faults...)
 }
 
-// take overwrites a value with the one that was sent, if any.
-func take[T any](value, sent *T) {
-	if sent != nil {
-		*value = *sent
-	}
-}
-
 // keepExt stores the dialect's part of a record, if it has changed.
 func keepExt[T any](meta *canonical.Meta, before, after T) error {
 	if reflect.DeepEqual(before, after) {

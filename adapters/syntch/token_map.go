@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/adapters/internal/mapping"
 	"github.com/billbox/billbox/canonical"
 )
 
@@ -91,7 +92,7 @@ func editCard(m *canonical.PaymentMethod, in *cardRequest, mode editMode, f *ada
 		return "", err
 	}
 	v, before := review{Findings: f}, ext
-	take(&m.Customer, in.CustomerKey)
+	mapping.Take(&m.Customer, in.CustomerKey)
 	v.number("CardNumber", m, in.CardNumber)
 	if changes(m, in.ExpirationDate, expiry(m)) {
 		v.expiry("ExpirationDate", m, *in.ExpirationDate)
@@ -108,7 +109,7 @@ func editCheck(m *canonical.PaymentMethod, in *checkRequest, mode editMode, f *a
 	}
 	ext.AccountType, ext.CheckType = cmp.Or(ext.AccountType, defaultAccountType), cmp.Or(ext.CheckType, defaultCheckType)
 	v, before := review{Findings: f}, ext
-	take(&m.Customer, in.CustomerKey)
+	mapping.Take(&m.Customer, in.CustomerKey)
 	v.number("AccountNumber", m, in.AccountNumber)
 	if changes(m, in.RoutingNumber, ext.Routing) {
 		v.routing("RoutingNumber", &ext, *in.RoutingNumber)
@@ -120,8 +121,8 @@ func editCheck(m *canonical.PaymentMethod, in *checkRequest, mode editMode, f *a
 	if mode == replacing {
 		ext.AccountType, ext.CheckType = defaultAccountType, defaultCheckType
 	}
-	take(&ext.AccountType, in.AccountType)
-	take(&ext.CheckType, in.CheckType)
+	mapping.Take(&ext.AccountType, in.AccountType)
+	mapping.Take(&ext.CheckType, in.CheckType)
 	return in.TokenFormat, cmp.Or(v.err(), keepExt(&m.Meta, before, ext))
 }
 

@@ -4,6 +4,7 @@ import (
 	"cmp"
 
 	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/adapters/internal/mapping"
 	"github.com/billbox/billbox/adapters/syntch/internal/codec"
 	"github.com/billbox/billbox/canonical"
 	"github.com/billbox/billbox/canonical/billing"
@@ -71,7 +72,7 @@ func issueToken(tx *billing.Tx, m *canonical.PaymentMethod, format tokenFormat) 
 }
 
 func saveToken(tx *billing.Tx, m *canonical.PaymentMethod) error {
-	return adapters.FieldNames{"customer": "CustomerKey", "token": "Token"}.Rename(tx.SavePaymentMethod(m))
+	return mapping.FieldNames{"customer": "CustomerKey", "token": "Token"}.Rename(tx.SavePaymentMethod(m))
 }
 
 func (k tokenKind[In, Out]) read(r *request, _ *nothing) (out Out, err error) {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 
 	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/adapters/internal/mapping"
 	"github.com/billbox/billbox/adapters/internal/wire"
 	"github.com/billbox/billbox/adapters/syntch/internal/servicestack"
 	"github.com/billbox/billbox/canonical"
@@ -30,7 +31,7 @@ func transactBy(via canonical.MethodType, r *request, in *transactionRequest) (r
 	} else {
 		result, err = reverse(r, in)
 	}
-	return result, adapters.FieldNames{"amount": amountField, "customer": "CustomerKey"}.Rename(err)
+	return result, mapping.FieldNames{"amount": amountField, "customer": "CustomerKey"}.Rename(err)
 }
 
 func sell(via canonical.MethodType, r *request, in *transactionRequest) (transactionResult, error) {

@@ -7,7 +7,7 @@ import (
 	"reflect"
 	"regexp"
 
-	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/adapters/internal/transfer"
 	"github.com/billbox/billbox/adapters/internal/wire"
 	"github.com/billbox/billbox/adapters/syntch/internal/codec"
 	"github.com/billbox/billbox/canonical"
@@ -31,40 +31,40 @@ type translator struct {
 	codec  codec.Codec
 }
 
-func (d *dialect) Codec() adapters.Codec {
+func (d *dialect) Codec() transfer.Codec {
 	x := &d.translator
-	contract := adapters.Fields{
-		"BillAmount": adapters.FactLines, "TaxAmount": adapters.FactTax, "TotalAmount": adapters.FactTotal, "MaxAmount": adapters.FactCap,
-		"StartDate": adapters.FactStart, "EndDate": adapters.FactEnd, "ActivationStatus": adapters.FactStatus,
-		"MerchantContractName": adapters.FactName, "MerchantContractId": adapters.FactReference,
-	}.With(adapters.FactSchedule, "BillingInterval", "BillingPeriod").With(adapters.FactRetry, "MaxFailures", "FailureInterval", "FailurePeriod").
-		With(adapters.FactLink, "Token", "CustomerKey", "MerchantKey", "ContractKey").
-		With(adapters.FactOwn, "EmailMerchant", "EmailCustomer", "EmailMerchantFailure", "EmailCustomerFailure", "EmailCustomerReceiptOption", "CustomFields").
-		With(adapters.FactProgress, "NextBillDate", "AmountBillsToDate", "NumberBillsToDate", "NumberFailures").With(adapters.FactRecord, "NumberPayments")
-	customer := adapters.Fields{
-		"CustomerName": adapters.FactCustomerName, "CustomerId": adapters.FactCustomerReference,
-		"ActivationStatus": adapters.FactCustomerStatus, "ShippingAddress": adapters.FactOwn,
-	}.With(adapters.FactRecord, "CustomerKey", "MerchantKey", "CreationTimestamp", "LastUpdateTimestamp").
-		Nest("DefaultContact", adapters.Fields{"EmailAddress": adapters.FactEmail, "DaytimeTelephoneNumber": adapters.FactPhone}.
-			With(adapters.FactPersonName, "FirstName", "LastName").
-			With(adapters.FactOwn, "JobTitle", "DepartmentName", "NighttimeTelephoneNumber", "FaxNumber", "MobileTelephoneNumber")).
-		Nest("BillingAddress", adapters.Fields{
-			"City": adapters.FactCity, "StateOrProvinceCode": adapters.FactRegion, "PostalCode": adapters.FactPostalCode, "CountryCode": adapters.FactCountry,
-		}.With(adapters.FactStreet, "StreetAddress1", "StreetAddress2", "StreetAddress3"))
-	transaction := adapters.Fields{"TransactionDate": adapters.FactStart, "AccountNumber": adapters.FactAccount}.
-		With(adapters.FactTotal, "InvoiceData.TotalAmount", "TotalAmount").With(adapters.FactReference, "InvoiceData.InvoiceNumber", "InvoiceNumber").
-		With(adapters.FactStatus, "TransactionType", "Status", "Result").With(adapters.FactLink, "Token", "CardData.Token", "CheckData.Token", "CustomerKey").
-		With(adapters.FactAccount, "CardData.CardNumber", "CardData.Cvv", "CardData.ExpirationDate", "CardData.NameOnCard", "CardData.StreetAddress", "CardData.PostalCode",
+	contract := transfer.Fields{
+		"BillAmount": transfer.FactLines, "TaxAmount": transfer.FactTax, "TotalAmount": transfer.FactTotal, "MaxAmount": transfer.FactCap,
+		"StartDate": transfer.FactStart, "EndDate": transfer.FactEnd, "ActivationStatus": transfer.FactStatus,
+		"MerchantContractName": transfer.FactName, "MerchantContractId": transfer.FactReference,
+	}.With(transfer.FactSchedule, "BillingInterval", "BillingPeriod").With(transfer.FactRetry, "MaxFailures", "FailureInterval", "FailurePeriod").
+		With(transfer.FactLink, "Token", "CustomerKey", "MerchantKey", "ContractKey").
+		With(transfer.FactOwn, "EmailMerchant", "EmailCustomer", "EmailMerchantFailure", "EmailCustomerFailure", "EmailCustomerReceiptOption", "CustomFields").
+		With(transfer.FactProgress, "NextBillDate", "AmountBillsToDate", "NumberBillsToDate", "NumberFailures").With(transfer.FactRecord, "NumberPayments")
+	customer := transfer.Fields{
+		"CustomerName": transfer.FactCustomerName, "CustomerId": transfer.FactCustomerReference,
+		"ActivationStatus": transfer.FactCustomerStatus, "ShippingAddress": transfer.FactOwn,
+	}.With(transfer.FactRecord, "CustomerKey", "MerchantKey", "CreationTimestamp", "LastUpdateTimestamp").
+		Nest("DefaultContact", transfer.Fields{"EmailAddress": transfer.FactEmail, "DaytimeTelephoneNumber": transfer.FactPhone}.
+			With(transfer.FactPersonName, "FirstName", "LastName").
+			With(transfer.FactOwn, "JobTitle", "DepartmentName", "NighttimeTelephoneNumber", "FaxNumber", "MobileTelephoneNumber")).
+		Nest("BillingAddress", transfer.Fields{
+			"City": transfer.FactCity, "StateOrProvinceCode": transfer.FactRegion, "PostalCode": transfer.FactPostalCode, "CountryCode": transfer.FactCountry,
+		}.With(transfer.FactStreet, "StreetAddress1", "StreetAddress2", "StreetAddress3"))
+	transaction := transfer.Fields{"TransactionDate": transfer.FactStart, "AccountNumber": transfer.FactAccount}.
+		With(transfer.FactTotal, "InvoiceData.TotalAmount", "TotalAmount").With(transfer.FactReference, "InvoiceData.InvoiceNumber", "InvoiceNumber").
+		With(transfer.FactStatus, "TransactionType", "Status", "Result").With(transfer.FactLink, "Token", "CardData.Token", "CheckData.Token", "CustomerKey").
+		With(transfer.FactAccount, "CardData.CardNumber", "CardData.Cvv", "CardData.ExpirationDate", "CardData.NameOnCard", "CardData.StreetAddress", "CardData.PostalCode",
 			"CheckData.AccountNumber", "CheckData.RoutingNumber", "CheckData.NameOnCheck", "CheckData.AccountType", "CheckData.CheckType").
-		With(adapters.FactRecord, "PnRef", "MerchantKey", "ContractKey", "ResultText", "AuthCode", "Attempts", "RefundedAmount", "PaymentType", "ForceDuplicate")
-	return adapters.Codec{
+		With(transfer.FactRecord, "PnRef", "MerchantKey", "ContractKey", "ResultText", "AuthCode", "Attempts", "RefundedAmount", "PaymentType", "ForceDuplicate")
+	return transfer.Codec{
 		Name: name, Title: "Syntch", Currency: currency, Formats: []string{"xml", "json"},
 		Settings: []string{setToken, setCustomer, setMerchant, setName, setStreet}, NeedsNotice: true,
-		Lacks: map[adapters.Fact]string{
-			adapters.FactLines:    "Syntch has one BillAmount, with no lines or quantities",
-			adapters.FactSchedule: "Syntch counts one interval from StartDate, so it has no set of months, and no day later than StartDate's own",
+		Lacks: map[transfer.Fact]string{
+			transfer.FactLines:    "Syntch has one BillAmount, with no lines or quantities",
+			transfer.FactSchedule: "Syntch counts one interval from StartDate, so it has no set of months, and no day later than StartDate's own",
 		},
-		Shapes: []adapters.Shape{
+		Shapes: []transfer.Shape{
 			{Kind: canonical.KindSubscription, Fields: contract, Import: x.importContract, Export: x.exportContract, Replay: x.replayContract},
 			{Kind: canonical.KindCustomer, Fields: customer, Import: x.importCustomer, Export: x.exportCustomer, Replay: x.replayCustomer},
 			{Kind: canonical.KindPayment, Fields: transaction, Import: x.importTransaction, Export: x.exportSale, Replay: x.replaySale},
@@ -72,7 +72,7 @@ func (d *dialect) Codec() adapters.Codec {
 	}
 }
 
-func (x *translator) bind(t *adapters.Translation, doc adapters.Document, schema string, dst codec.Type) error {
+func (x *translator) bind(t *transfer.Translation, doc transfer.Document, schema string, dst codec.Type) error {
 	if err := x.codec.Layout(reflect.TypeOf(dst).Elem()).Expand(doc, &t.Findings); err != nil {
 		return err
 	}
@@ -80,7 +80,7 @@ func (x *translator) bind(t *adapters.Translation, doc adapters.Document, schema
 }
 
 // rebind reads a step's body as the server would.
-func (x *translator) rebind(t *adapters.Translation, step adapters.Step, schema string, dst codec.Type) (err error) {
+func (x *translator) rebind(t *transfer.Translation, step transfer.Step, schema string, dst codec.Type) (err error) {
 	var tree wire.Tree
 	if layout := x.codec.Layout(reflect.TypeOf(dst).Elem()); step.Body[0] == '<' {
 		tree, err = layout.ReadXML(step.Body, layout.Name, &t.Findings)
@@ -94,8 +94,8 @@ func (x *translator) rebind(t *adapters.Translation, step adapters.Step, schema 
 }
 
 // post returns the request of an operation, whose name is that of its XML's root.
-func (x *translator) post(t *adapters.Translation, operation, path string, body codec.Type) (adapters.Step, error) {
-	step := adapters.Step{Method: http.MethodPost, Path: "/api" + path, Status: http.StatusOK, Main: true}
+func (x *translator) post(t *transfer.Translation, operation, path string, body codec.Type) (transfer.Step, error) {
+	step := transfer.Step{Method: http.MethodPost, Path: "/api" + path, Status: http.StatusOK, Main: true}
 	if t.Format != "xml" {
 		return wire.JSONStep(step, body)
 	}
@@ -110,14 +110,14 @@ func (x *translator) post(t *adapters.Translation, operation, path string, body 
 type account struct {
 	merchant, customer canonical.Number
 	token              string
-	steps              []adapters.Step // that create what is missing
+	steps              []transfer.Step // that create what is missing
 }
 
 // merchantPart is where a translated record keeps its merchant's key; a sandbox has only one.
 const merchantPart = name + ".merchant"
 
-func accountOf(t *adapters.Translation, b canonical.Bundle, record *canonical.Meta, customer canonical.Number) (a account, err error) {
-	if adapters.Knows(name, record) {
+func accountOf(t *transfer.Translation, b canonical.Bundle, record *canonical.Meta, customer canonical.Number) (a account, err error) {
+	if transfer.Knows(name, record) {
 		if a.customer, err = customer, record.Ext.Get(merchantPart, &a.merchant); b.PaymentMethod != nil {
 			a.token = b.PaymentMethod.Token
 		}
@@ -137,21 +137,21 @@ func accountOf(t *adapters.Translation, b canonical.Bundle, record *canonical.Me
 func (a *account) path() string { return "/merchants/" + cmp.Or(a.merchant, merchantKey).String() }
 
 // needToken gives a sequence a token that a test system approves, so that it can be played.
-func (a *account) needToken(t *adapters.Translation) error {
+func (a *account) needToken(t *transfer.Translation) error {
 	if a.token != "" || !t.Sequence {
 		a.token = t.Need("Token", setToken, a.token)
 		return nil
 	}
-	t.Lose(adapters.Assumed, "Token", "the source has none to give, so the sequence stores a test card as a placeholder; give the payer's with --set %s=", setToken)
+	t.Lose(transfer.Assumed, "Token", "the source has none to give, so the sequence stores a test card as a placeholder; give the payer's with --set %s=", setToken)
 	step, err := wire.JSONStep(
-		adapters.Step{Method: http.MethodPost, Path: "/api" + a.path() + "/tokens/cards", Status: http.StatusOK, Capture: "token", From: "$.Token"},
-		cardRequest{CardNumber: new("4111111111111111"), ExpirationDate: new("1299"), NameOnCard: new(adapters.Placeholder(setToken))})
-	a.token, a.steps = adapters.Captured("token"), append(a.steps, step)
+		transfer.Step{Method: http.MethodPost, Path: "/api" + a.path() + "/tokens/cards", Status: http.StatusOK, Capture: "token", From: "$.Token"},
+		cardRequest{CardNumber: new("4111111111111111"), ExpirationDate: new("1299"), NameOnCard: new(transfer.Placeholder(setToken))})
+	a.token, a.steps = transfer.Captured("token"), append(a.steps, step)
 	return err
 }
 
 func storedToken(token string) *canonical.PaymentMethod {
-	if token == "" || token == adapters.Placeholder(setToken) {
+	if token == "" || token == transfer.Placeholder(setToken) {
 		return nil
 	}
 	return &canonical.PaymentMethod{Type: canonical.Card, Status: canonical.MethodActive, Token: token}

@@ -4,19 +4,19 @@ import (
 	"cmp"
 	"strconv"
 
-	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/adapters/internal/transfer"
 	"github.com/billbox/billbox/adapters/internal/wire"
 	"github.com/billbox/billbox/adapters/syntch/internal/codec"
 	"github.com/billbox/billbox/canonical"
 )
 
-func (x *translator) importContract(t *adapters.Translation, doc adapters.Document) (canonical.Bundle, error) {
+func (x *translator) importContract(t *transfer.Translation, doc transfer.Document) (canonical.Bundle, error) {
 	var in contractRequest
 	if err := x.bind(t, doc, "ContractPatch", &in); err != nil {
 		return canonical.Bundle{}, err
 	}
 	if in.Token == nil || *in.Token == "" {
-		in.Token = new(adapters.Placeholder(setToken))
+		in.Token = new(transfer.Placeholder(setToken))
 	}
 	b, err := contractOf(t, in, 0) // it may have begun, so no start is too early
 	if err != nil {
@@ -29,7 +29,7 @@ func (x *translator) importContract(t *adapters.Translation, doc adapters.Docume
 }
 
 // contractOf takes any interval, as a reply may show one that no request could have given.
-func contractOf(t *adapters.Translation, in contractRequest, today canonical.Date) (canonical.Bundle, error) {
+func contractOf(t *transfer.Translation, in contractRequest, today canonical.Date) (canonical.Bundle, error) {
 	b, every := newContract(in.CustomerKey), in.BillingInterval
 	b.Plan.Price.Currency = t.Currency
 	unlisted := every != nil && *every > 0 && !isListed(*every)
@@ -44,7 +44,7 @@ func contractOf(t *adapters.Translation, in contractRequest, today canonical.Dat
 }
 
 // readProgress takes in what only a reply says.
-func readProgress(t *adapters.Translation, doc adapters.Document, sub *canonical.Subscription) (err error) {
+func readProgress(t *transfer.Translation, doc transfer.Document, sub *canonical.Subscription) (err error) {
 	v := review{Findings: &t.Findings}
 	if next := v.date("NextBillDate", new(wire.MemberText(doc, "NextBillDate")), 0); next > 1 { // .NET's unset date is day 1
 		sub.NextDue = next
@@ -55,7 +55,7 @@ func readProgress(t *adapters.Translation, doc adapters.Document, sub *canonical
 	return cmp.Or(v.err(), err)
 }
 
-func (x *translator) exportContract(t *adapters.Translation, b canonical.Bundle) ([]adapters.Step, error) {
+func (x *translator) exportContract(t *transfer.Translation, b canonical.Bundle) ([]transfer.Step, error) {
 	sub := b.Subscription
 	in, err := contractBody(t, b)
 	if err != nil {
@@ -83,15 +83,15 @@ func (x *translator) exportContract(t *adapters.Translation, b canonical.Bundle)
 }
 
 // needCustomer returns the key for a contract's path.
-func (x *translator) needCustomer(t *adapters.Translation, b canonical.Bundle, a *account) (string, error) {
+func (x *translator) needCustomer(t *transfer.Translation, b canonical.Bundle, a *account) (string, error) {
 	switch {
 	case a.customer != 0:
 		return a.customer.String(), nil
 	case !t.Sequence:
-		t.Lose(adapters.Assumed, "CustomerKey", "the source has none to give, so it is left to the request's path; --set %s= puts it in the body too", setCustomer)
-		return adapters.Placeholder(setCustomer), nil
+		t.Lose(transfer.Assumed, "CustomerKey", "the source has none to give, so it is left to the request's path; --set %s= puts it in the body too", setCustomer)
+		return transfer.Placeholder(setCustomer), nil
 	case b.Customer == nil:
-		t.Lose(adapters.Assumed, "CustomerKey", "the source has no customer to give, so the sequence creates one; name one that exists with --set %s=", setCustomer)
+		t.Lose(transfer.Assumed, "CustomerKey", "the source has no customer to give, so the sequence creates one; name one that exists with --set %s=", setCustomer)
 	}
 	steps, err := x.exportCustomer(t, canonical.Bundle{Customer: cmp.Or(b.Customer, new(canonical.Customer))})
 	if err != nil {
@@ -102,10 +102,10 @@ func (x *translator) needCustomer(t *adapters.Translation, b canonical.Bundle, a
 		steps[0].From = "xml //CustomerKey"
 	}
 	a.steps = append(a.steps, steps[0])
-	return adapters.Captured("customer"), nil
+	return transfer.Captured("customer"), nil
 }
 
-func contractBody(t *adapters.Translation, b canonical.Bundle) (in contractRequest, err error) {
+func contractBody(t *transfer.Translation, b canonical.Bundle) (in contractRequest, err error) {
 	sub, first := new(*b.Subscription), cmp.Or(b.Terms().First(), b.Subscription.Start)
 	stated := canonical.Bundle{Subscription: sub, Plan: new(*b.Plan)}
 	switch s := b.Plan.Schedule; {
@@ -117,12 +117,12 @@ func contractBody(t *adapters.Translation, b canonical.Bundle) (in contractReque
 		stated.Plan.Schedule = canonical.Recurring(s.Every, s.Unit, first)
 	}
 	switch {
-	case adapters.Bills(sub):
+	case sub.Bills():
 		sub.Status = canonical.SubscriptionActive
 	case sub.Status == canonical.SubscriptionCompleted:
 		sub.Status = canonical.SubscriptionPaused // it would be shown as Active
 	}
-	if sub.Start, stated.Plan.Name = first, adapters.Label(b); sub.End != 0 && sub.End <= first {
+	if sub.Start, stated.Plan.Name = first, transfer.Label(b); sub.End != 0 && sub.End <= first {
 		// EndDate must be after StartDate; the cap keeps a daily contract from using that extra day.
 		sub.End, sub.Cap = first+1, b.Price().Total
 	}
@@ -135,13 +135,13 @@ func contractBody(t *adapters.Translation, b canonical.Bundle) (in contractReque
 	if every, unit := listedInterval(shown.BillingInterval, shown.BillingPeriod); isListed(every) {
 		in.BillingInterval, in.BillingPeriod = &every, &unit
 	} else {
-		t.Lose(adapters.Approximated, "BillingInterval", "billing %s needs an interval of %d, which Syntch does not list", stated.Plan.Schedule, every)
+		t.Lose(transfer.Approximated, "BillingInterval", "billing %s needs an interval of %d, which Syntch does not list", stated.Plan.Schedule, every)
 	}
 	if shown.BillAmount.IsZero() { // it must be above zero, so a price that is all tax goes there
 		in.BillAmount, in.TaxAmount = in.TotalAmount, new(codec.Decimal)
 	}
 	if !sub.Retry.Suspend {
-		t.Lose(adapters.Assumed, "MaxFailures", "the source goes on billing after a declined payment, which Syntch cannot: MaxFailures is %d, and once the retries are spent the contract is suspended", sub.Retry.Retries)
+		t.Lose(transfer.Assumed, "MaxFailures", "the source goes on billing after a declined payment, which Syntch cannot: MaxFailures is %d, and once the retries are spent the contract is suspended", sub.Retry.Retries)
 	}
 	return in, nil
 }
@@ -154,7 +154,7 @@ func listedInterval(every int, unit period) (int, period) {
 	return every, unit
 }
 
-func (x *translator) replayContract(t *adapters.Translation, steps []adapters.Step) (b canonical.Bundle, err error) {
+func (x *translator) replayContract(t *transfer.Translation, steps []transfer.Step) (b canonical.Bundle, err error) {
 	var in contractRequest
 	if err := x.rebind(t, steps[len(steps)-1], "ContractRequest", &in); err != nil {
 		return b, err

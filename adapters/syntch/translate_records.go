@@ -4,12 +4,12 @@ import (
 	"cmp"
 	"strings"
 
-	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/adapters/internal/transfer"
 	"github.com/billbox/billbox/adapters/internal/wire"
 	"github.com/billbox/billbox/canonical"
 )
 
-func (x *translator) importCustomer(t *adapters.Translation, doc adapters.Document) (b canonical.Bundle, err error) {
+func (x *translator) importCustomer(t *transfer.Translation, doc transfer.Document) (b canonical.Bundle, err error) {
 	var in customerRequest
 	if err := x.bind(t, doc, "CustomerPatch", &in); err != nil {
 		return b, err
@@ -19,7 +19,7 @@ func (x *translator) importCustomer(t *adapters.Translation, doc adapters.Docume
 	return b, editCustomer(b.Customer, &in, replacing, &t.Findings)
 }
 
-func (x *translator) exportCustomer(t *adapters.Translation, b canonical.Bundle) ([]adapters.Step, error) {
+func (x *translator) exportCustomer(t *transfer.Translation, b canonical.Bundle) ([]transfer.Step, error) {
 	const short, long, phone = 50, 100, 25
 	c := *b.Customer
 	c.Name = wire.Clip(t.Need("CustomerName", setName, c.DisplayName()), long)
@@ -38,10 +38,10 @@ func (x *translator) exportCustomer(t *adapters.Translation, b canonical.Bundle)
 	}
 	in.CustomerKey, in.MerchantKey = 0, 0
 	step, err := x.post(t, "PostCustomer", "/customers", in)
-	return []adapters.Step{step}, err
+	return []transfer.Step{step}, err
 }
 
-func (x *translator) replayCustomer(t *adapters.Translation, steps []adapters.Step) (b canonical.Bundle, err error) {
+func (x *translator) replayCustomer(t *transfer.Translation, steps []transfer.Step) (b canonical.Bundle, err error) {
 	var in customerRequest
 	if err := x.rebind(t, steps[0], "CustomerRequest", &in); err != nil {
 		return b, err
@@ -51,7 +51,7 @@ func (x *translator) replayCustomer(t *adapters.Translation, steps []adapters.St
 }
 
 // importTransaction reads a sale: a request, its result, or a line of a report.
-func (x *translator) importTransaction(t *adapters.Translation, doc adapters.Document) (b canonical.Bundle, err error) {
+func (x *translator) importTransaction(t *transfer.Translation, doc transfer.Document) (b canonical.Bundle, err error) {
 	var in transactionRequest
 	fields := wire.Object{"InvoiceData": wire.Object{"TotalAmount": wire.Member(doc, "TotalAmount"), "InvoiceNumber": wire.Member(doc, "InvoiceNumber")}}
 	for _, member := range []string{"TransactionType", "Token", "CardData", "CheckData", "CustomerKey", "InvoiceData"} {
@@ -65,7 +65,7 @@ func (x *translator) importTransaction(t *adapters.Translation, doc adapters.Doc
 	if in.TransactionType != sale {
 		return b, canonical.Invalid("TransactionType", "must be %s: a %s belongs to a payment of the source account", sale, in.TransactionType)
 	}
-	in.Token = cmp.Or(in.Token, in.CardData.Token, in.CheckData.Token, adapters.Placeholder(setToken))
+	in.Token = cmp.Or(in.Token, in.CardData.Token, in.CheckData.Token, transfer.Placeholder(setToken))
 	in.CardData, in.CheckData = cardData{}, checkData{} // card and bank details are never carried
 	if b, err = saleOf(t, &in); err != nil {
 		return b, err
@@ -85,13 +85,13 @@ func (x *translator) importTransaction(t *adapters.Translation, doc adapters.Doc
 	return b, v.err()
 }
 
-func saleOf(t *adapters.Translation, in *transactionRequest) (canonical.Bundle, error) {
+func saleOf(t *transfer.Translation, in *transactionRequest) (canonical.Bundle, error) {
 	p, token, err := newSale(in, &t.Findings)
 	p.Status, p.Currency = canonical.PaymentScheduled, t.Currency
 	return canonical.Bundle{Payments: []*canonical.Payment{p}, PaymentMethod: storedToken(token)}, err
 }
 
-func (x *translator) exportSale(t *adapters.Translation, b canonical.Bundle) ([]adapters.Step, error) {
+func (x *translator) exportSale(t *transfer.Translation, b canonical.Bundle) ([]transfer.Step, error) {
 	p := b.Payments[0]
 	a, err := accountOf(t, b, &p.Meta, p.Customer)
 	if err = cmp.Or(err, a.needToken(t)); err != nil {
@@ -107,7 +107,7 @@ func (x *translator) exportSale(t *adapters.Translation, b canonical.Bundle) ([]
 	return append(a.steps, step), err
 }
 
-func (x *translator) replaySale(t *adapters.Translation, steps []adapters.Step) (canonical.Bundle, error) {
+func (x *translator) replaySale(t *transfer.Translation, steps []transfer.Step) (canonical.Bundle, error) {
 	var in transactionRequest
 	if err := x.rebind(t, steps[len(steps)-1], "TransactionRequest", &in); err != nil {
 		return canonical.Bundle{}, err

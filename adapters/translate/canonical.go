@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/adapters/internal/transfer"
 	"github.com/billbox/billbox/adapters/internal/wire"
 	"github.com/billbox/billbox/adapters/translate/internal/split"
 	"github.com/billbox/billbox/canonical"
@@ -16,49 +17,49 @@ import (
 const canonicalName = "canonical"
 
 // canonicalCodec reads a canonical.Bundle as JSON, and the customers and payments of the control API.
-func canonicalCodec() *adapters.Codec {
-	meta := adapters.Fields{"ext": adapters.FactOwn}.With(adapters.FactRecord, "number", "id", "origin", "created_at", "updated_at", "keys", "lists")
-	customer := meta.With(adapters.FactPersonName, "first_name", "last_name").
-		With(adapters.FactCustomerName, "name").With(adapters.FactCustomerStatus, "status").With(adapters.FactCustomerReference, "reference").
-		With(adapters.FactEmail, "email").With(adapters.FactPhone, "phone").
-		Nest("address", adapters.Fields{
-			"city": adapters.FactCity, "region": adapters.FactRegion, "postal_code": adapters.FactPostalCode, "country": adapters.FactCountry,
-		}.With(adapters.FactStreet, "line1", "line2", "line3"))
-	payment := meta.With(adapters.FactStatus, "status").With(adapters.FactStart, "due", "not_before").
-		With(adapters.FactTotal, "amount").With(adapters.FactCurrency, "currency").
-		With(adapters.FactReference, "reference").With(adapters.FactDescription, "description").With(adapters.FactOwn, "via").
-		With(adapters.FactLink, "subscription", "plan", "invoice", "customer", "payment_method").
-		With(adapters.FactRecord, "paid_at", "attempts", "refunds", "wake_at")
-	plan := meta.With(adapters.FactName, "name").With(adapters.FactDescription, "description").With(adapters.FactSchedule, "schedule").
-		With(adapters.FactOwn, "shared").With(adapters.FactRecord, "inline", "archived_at").
-		Nest("price", adapters.Fields{
-			"currency": adapters.FactCurrency, "total": adapters.FactTotal, "lines.description": adapters.FactLineText,
-			"lines.number": adapters.FactRecord, "lines.ext": adapters.FactOwn,
-		}.With(adapters.FactTax, "net", "tax", "tax_rate").With(adapters.FactLines, "lines.unit_price", "lines.quantity"))
-	subscription := meta.With(adapters.FactStatus, "status").With(adapters.FactReference, "reference").With(adapters.FactLines, "quantity").
-		With(adapters.FactStart, "start").With(adapters.FactEnd, "end").With(adapters.FactCap, "cap").With(adapters.FactRetry, "retry").
-		With(adapters.FactSchedule, "queued").With(adapters.FactTotal, "approved", "unpriced").With(adapters.FactOwn, "zone").
-		With(adapters.FactLink, "customer", "plan", "payment_method").With(adapters.FactProgress, "next_due", "last_due", "paid_total").
-		With(adapters.FactRecord, "paid_count", "failures", "retrying", "status_since", "wake_at")
-	bundle := adapters.Fields{"payment_method": adapters.FactLink}.
+func canonicalCodec() *transfer.Codec {
+	meta := transfer.Fields{"ext": transfer.FactOwn}.With(transfer.FactRecord, "number", "id", "origin", "created_at", "updated_at", "keys", "lists")
+	customer := meta.With(transfer.FactPersonName, "first_name", "last_name").
+		With(transfer.FactCustomerName, "name").With(transfer.FactCustomerStatus, "status").With(transfer.FactCustomerReference, "reference").
+		With(transfer.FactEmail, "email").With(transfer.FactPhone, "phone").
+		Nest("address", transfer.Fields{
+			"city": transfer.FactCity, "region": transfer.FactRegion, "postal_code": transfer.FactPostalCode, "country": transfer.FactCountry,
+		}.With(transfer.FactStreet, "line1", "line2", "line3"))
+	payment := meta.With(transfer.FactStatus, "status").With(transfer.FactStart, "due", "not_before").
+		With(transfer.FactTotal, "amount").With(transfer.FactCurrency, "currency").
+		With(transfer.FactReference, "reference").With(transfer.FactDescription, "description").With(transfer.FactOwn, "via").
+		With(transfer.FactLink, "subscription", "plan", "invoice", "customer", "payment_method").
+		With(transfer.FactRecord, "paid_at", "attempts", "refunds", "wake_at")
+	plan := meta.With(transfer.FactName, "name").With(transfer.FactDescription, "description").With(transfer.FactSchedule, "schedule").
+		With(transfer.FactOwn, "shared").With(transfer.FactRecord, "inline", "archived_at").
+		Nest("price", transfer.Fields{
+			"currency": transfer.FactCurrency, "total": transfer.FactTotal, "lines.description": transfer.FactLineText,
+			"lines.number": transfer.FactRecord, "lines.ext": transfer.FactOwn,
+		}.With(transfer.FactTax, "net", "tax", "tax_rate").With(transfer.FactLines, "lines.unit_price", "lines.quantity"))
+	subscription := meta.With(transfer.FactStatus, "status").With(transfer.FactReference, "reference").With(transfer.FactLines, "quantity").
+		With(transfer.FactStart, "start").With(transfer.FactEnd, "end").With(transfer.FactCap, "cap").With(transfer.FactRetry, "retry").
+		With(transfer.FactSchedule, "queued").With(transfer.FactTotal, "approved", "unpriced").With(transfer.FactOwn, "zone").
+		With(transfer.FactLink, "customer", "plan", "payment_method").With(transfer.FactProgress, "next_due", "last_due", "paid_total").
+		With(transfer.FactRecord, "paid_count", "failures", "retrying", "status_since", "wake_at")
+	bundle := transfer.Fields{"payment_method": transfer.FactLink}.
 		Nest("customer", customer).Nest("plan", plan).Nest("subscription", subscription).Nest("payments", payment)
 
-	as := func(wrap func(adapters.Document) adapters.Document) func(*adapters.Translation, adapters.Document) (canonical.Bundle, error) {
-		return func(_ *adapters.Translation, doc adapters.Document) (canonical.Bundle, error) {
+	as := func(wrap func(transfer.Document) transfer.Document) func(*transfer.Translation, transfer.Document) (canonical.Bundle, error) {
+		return func(_ *transfer.Translation, doc transfer.Document) (canonical.Bundle, error) {
 			return readBundle(wrap(doc))
 		}
 	}
-	return &adapters.Codec{
+	return &transfer.Codec{
 		Name: canonicalName, Title: "the canonical format", Formats: []string{"json"}, Envelopes: []string{"items"},
-		Shapes: []adapters.Shape{
-			{Kind: canonical.KindSubscription, Fields: bundle, Import: as(func(doc adapters.Document) adapters.Document { return doc })},
-			{Kind: canonical.KindCustomer, Fields: customer, Import: as(func(doc adapters.Document) adapters.Document { return adapters.Document{"customer": doc} })},
-			{Kind: canonical.KindPayment, Fields: payment, Import: as(func(doc adapters.Document) adapters.Document { return adapters.Document{"payments": []any{doc}} })},
+		Shapes: []transfer.Shape{
+			{Kind: canonical.KindSubscription, Fields: bundle, Import: as(func(doc transfer.Document) transfer.Document { return doc })},
+			{Kind: canonical.KindCustomer, Fields: customer, Import: as(func(doc transfer.Document) transfer.Document { return transfer.Document{"customer": doc} })},
+			{Kind: canonical.KindPayment, Fields: payment, Import: as(func(doc transfer.Document) transfer.Document { return transfer.Document{"payments": []any{doc}} })},
 		},
 	}
 }
 
-func readBundle(doc adapters.Document) (b canonical.Bundle, err error) {
+func readBundle(doc transfer.Document) (b canonical.Bundle, err error) {
 	err = spellDates(wire.Member(doc, "subscription"), "start", "end", "next_due", "last_due")
 	payments, _ := wire.Member(doc, "payments").([]wire.Tree)
 	for _, p := range payments {
@@ -118,7 +119,7 @@ func spellDates(record wire.Tree, names ...string) error {
 }
 
 // toCanonical writes a record whole, past and all.
-func (j *job) toCanonical(imported canonical.Bundle, result *Result) ([]adapters.Step, error) {
+func (j *job) toCanonical(imported canonical.Bundle, result *Result) ([]transfer.Step, error) {
 	body, err := wire.Marshal(imported)
 	if err != nil {
 		return nil, err
@@ -136,5 +137,5 @@ func (j *job) toCanonical(imported canonical.Bundle, result *Result) ([]adapters
 	j.Notes, j.Currency = notes, ""
 	j.compare(source, target, true, result)
 	j.reportFields(source, target)
-	return []adapters.Step{{Body: body, Main: true}}, nil
+	return []transfer.Step{{Body: body, Main: true}}, nil
 }

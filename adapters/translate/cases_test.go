@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/adapters/internal/transfer"
 	"github.com/billbox/billbox/adapters/translate"
 )
 
@@ -18,7 +18,7 @@ func TestEvery14DaysIsTwoWeeklyButNoHiPayPeriod(t *testing.T) {
 	to(t, "agreement", source).equivalent().
 		has(`"scheduleType":"Custom","scheduleCalendarUnit":"Week","scheduleEveryOther":2,"scheduleFixedDay":5,"scheduleBaseTier":1`)
 	to(t, "hipay", source, "currency=USD").differs("2: 2030-02-15 10.00 USD, 2030-03-01 10.00 USD").
-		loses(adapters.Approximated, "BillingInterval", "1, 3 or 12 months")
+		loses(transfer.Approximated, "BillingInterval", "1, 3 or 12 months")
 	if o := to(t, "addpay", source).equivalent(); o.Compared != 51 { // 713 days to 15 January 2032, and the first
 		t.Errorf("%d charges were compared; want all 51 of the next two years", o.Compared)
 	}
@@ -28,7 +28,7 @@ func TestSyntchHasOnlyItsListedIntervals(t *testing.T) {
 	t.Parallel()
 	quarterly := agreement(`"scheduleType":"Quarterly","scheduleBaseTier":3,"scheduleFixedDay":10,"startDate":"2030-01-16","description":"d"`)
 	to(t, "syntch", quarterly, "currency=EUR").differs("1: 2030-03-10 120.00 EUR, none").has(`"BillingInterval":3,"StartDate":"2030-03-10T00:00:00"`).
-		loses(adapters.Approximated, "BillingInterval", "interval of 3, which Syntch does not list").loses(adapters.Dropped, "description", "no field")
+		loses(transfer.Approximated, "BillingInterval", "interval of 3, which Syntch does not list").loses(transfer.Dropped, "description", "no field")
 	threeWeekly := agreement(`"scheduleType":"Custom","scheduleCalendarUnit":"Week","scheduleEveryOther":3,"scheduleFixedDay":1,"startDate":"2030-01-16"`)
 	to(t, "syntch", threeWeekly, "currency=EUR").equivalent().has(`"BillingInterval":21,"BillingPeriod":"DAY","StartDate":"2030-01-21T00:00:00"`)
 }
@@ -39,7 +39,7 @@ func TestASetOfMonthsHasNoSyntchFormUnlessEvenlySpaced(t *testing.T) {
 		return agreement(`"scheduleType":"Custom","scheduleFixedDay":2,"startDate":"2030-01-16","scheduleSelectedSet":"` + set + `"`)
 	}
 	to(t, "syntch", months("1, 4, 5, 11"), "currency=EUR").differs("2: 2030-05-02 120.00 EUR, 2031-04-02 120.00 EUR").
-		loses(adapters.Approximated, "scheduleSelectedSet", "no set of months")
+		loses(transfer.Approximated, "scheduleSelectedSet", "no set of months")
 	to(t, "syntch", months("[3,7,11]"), "currency=EUR").equivalent().has(`"BillingInterval":4,"StartDate":"2030-03-02T00:00:00"`)
 	to(t, "addpay", months("1, 4, 5, 11")).equivalent()
 }
@@ -49,7 +49,7 @@ func TestKronerChangeCurrencyUnlessTheAccountUsesThem(t *testing.T) {
 	kroner := merge(monthly("agreement"), `{"currencyCode":"DKK"}`)
 	for target, implied := range map[string]string{"syntch": "USD", "hipay": "EUR"} {
 		to(t, target, kroner).differs("1: 2030-01-31 120.00 DKK, 2030-01-31 120.00 "+implied).
-			loses(adapters.Approximated, "currencyCode", implied).notes("--set currency=")
+			loses(transfer.Approximated, "currencyCode", implied).notes("--set currency=")
 		to(t, target, kroner, "currency=dkk").equivalent()
 	}
 }
@@ -67,7 +67,7 @@ func TestOutputForHiPayIsShapedForItsFormula(t *testing.T) {
 		notes("must approve on 2030-01-30")
 	fractional := merge(monthly("agreement"), `{"vatPercentage":19.6,"amountVat":19.6,"amountTotal":119.6}`)
 	to(t, "hipay", fractional).equivalent().has(`"tax":"0.00","subscriptionrows":[{"description":"Gym","price_excl_vat":"119.60000","qty":"1.00"}]`).
-		loses(adapters.Dropped, "vatPercentage", "whole number")
+		loses(transfer.Dropped, "vatPercentage", "whole number")
 }
 
 func TestARunningSubscriptionGoesOnAtItsNextDueDate(t *testing.T) {
@@ -125,10 +125,10 @@ func TestWhatTheSourceLacksIsAPlaceholderUntilItIsSet(t *testing.T) {
 	t.Parallel()
 	startless := agreement(`"scheduleType":"Monthly","scheduleFixedDay":7`)
 	to(t, "syntch", startless, "currency=EUR").differs().has(`"Token":"REPLACE-WITH-TOKEN","StartDate":"REPLACE-WITH-START"`).
-		loses(adapters.Assumed, "Token", "--set token=").loses(adapters.Assumed, "StartDate", "--set start=")
+		loses(transfer.Assumed, "Token", "--set token=").loses(transfer.Assumed, "StartDate", "--set start=")
 	to(t, "syntch", startless, "currency=EUR", "token=abc", "customer=5", "start=2030-06-08").equivalent().
 		has(`"Token":"abc","CustomerKey":5,"StartDate":"2030-07-07T00:00:00"`)
-	to(t, "hipay", monthly("syntch")).has(`"client":"REPLACE-WITH-CLIENT"`).loses(adapters.Assumed, "client", "--set client=")
+	to(t, "hipay", monthly("syntch")).has(`"client":"REPLACE-WITH-CLIENT"`).loses(transfer.Assumed, "client", "--set client=")
 	to(t, "hipay", monthly("syntch"), "client=8").has(`"client":"/api/v1/client/8/"`)
 }
 
@@ -139,7 +139,7 @@ func TestAnAmountIsNeverGuessed(t *testing.T) {
 	if len(o.Errors) != 1 || !strings.Contains(o.Errors[0].Message, "--set amount=") || o.output != "" {
 		t.Errorf("errors %v, output %q", o.Errors, o.output)
 	}
-	to(t, "agreement", strings.Replace(hipaySample, ":17,", ":null,", 1)).has(`"amount":50`).loses(adapters.Assumed, "subscriptionrows.price_excl_vat", "counts as 0")
+	to(t, "agreement", strings.Replace(hipaySample, ":17,", ":null,", 1)).has(`"amount":50`).loses(transfer.Assumed, "subscriptionrows.price_excl_vat", "counts as 0")
 	to(t, "agreement", empty, "amount=35").equivalent().has(`"amountTotal":35,"currencyCode":"ZAR","scheduleFixedDay":4`)
 	to(t, "syntch", empty, "amount=35", "currency=USD").equivalent().has(`"TotalAmount":35,"StartDate":"2030-02-04T00:00:00"`)
 }
@@ -167,23 +167,23 @@ func TestEveryFieldThatDoesNotPassIsReported(t *testing.T) {
 	source := contract(`"BillAmount":10.005,"StartDate":"2030-02-01","EndDate":"2040-01-01","MerchantContractId":"a/b","EmailCustomer":true,` +
 		`"CustomFields":[{"CustomKey":1,"CustomValue":"x"}],"Colour":{"Shade":"blue"},"MerchantContractName":"Gym"`)
 	o := to(t, "addpay", source).has(`"reference":"a-b"`).
-		loses(adapters.Approximated, "BillAmount", "rounded from 10.005 to 10.01").
-		loses(adapters.Approximated, "MerchantContractId", `"a/b" became "a-b"`).
-		loses(adapters.Dropped, "Token", "source account").
-		loses(adapters.Dropped, "EmailCustomer", "no field").
-		loses(adapters.Dropped, "CustomFields", "no field").
-		loses(adapters.Dropped, "Colour", "Syntch has no such field")
+		loses(transfer.Approximated, "BillAmount", "rounded from 10.005 to 10.01").
+		loses(transfer.Approximated, "MerchantContractId", `"a/b" became "a-b"`).
+		loses(transfer.Dropped, "Token", "source account").
+		loses(transfer.Dropped, "EmailCustomer", "no field").
+		loses(transfer.Dropped, "CustomFields", "no field").
+		loses(transfer.Dropped, "Colour", "Syntch has no such field")
 	if len(o.Losses) != 6 {
 		t.Errorf("what passed is reported too: %+v", o.Losses)
 	}
-	to(t, "hipay", source).loses(adapters.Dropped, "EndDate", "no end date")
+	to(t, "hipay", source).loses(transfer.Dropped, "EndDate", "no end date")
 }
 
 func TestASaleByCardNumberLeavesTheCardBehind(t *testing.T) {
 	t.Parallel()
 	sale := `{"TransactionType":"Sale","InvoiceData":{"TotalAmount":1},"CardData":{"CardNumber":"4111111111111111","ExpirationDate":"0130"}}`
 	for _, target := range []string{"addpay", "syntch", "canonical"} {
-		if o := to(t, target, sale).loses(adapters.Dropped, "CardData.CardNumber", "never carried"); strings.Contains(o.output, "1111") {
+		if o := to(t, target, sale).loses(transfer.Dropped, "CardData.CardNumber", "never carried"); strings.Contains(o.output, "1111") {
 			t.Errorf("%s: %s", target, o.output)
 		}
 	}

@@ -3,7 +3,7 @@ package translate
 import (
 	"slices"
 
-	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/adapters/internal/transfer"
 	"github.com/billbox/billbox/canonical"
 )
 
@@ -13,8 +13,8 @@ const maxDifferences = 5
 // charges returns a record's coming charges, as far as they are compared.
 func (j *job) charges(b canonical.Bundle) []canonical.Charge {
 	switch {
-	case b.Subscription != nil && adapters.Bills(b.Subscription) && !unpriced(b):
-		return adapters.Horizon(b, j.today(b.Subscription))
+	case b.Subscription != nil && b.Subscription.Bills() && !unpriced(b):
+		return transfer.Horizon(b, j.today(b.Subscription))
 	case b.Plan == nil && len(b.Payments) > 0 && b.Payments[0].Status == canonical.PaymentScheduled:
 		return []canonical.Charge{{Due: max(b.Payments[0].Due, j.Today), Money: b.Payments[0].Money}}
 	default:

@@ -6,21 +6,21 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/adapters/internal/transfer"
 )
 
 // reader is a shape, made ready to recognise documents.
 type reader struct {
-	adapters.Shape
-	codec   *adapters.Codec
-	facts   map[string]adapters.Fact // by folded path
+	transfer.Shape
+	codec   *transfer.Codec
+	facts   map[string]transfer.Fact // by folded path
 	parents map[string]bool          // the folded paths that have others below them
 }
 
 func fold(name string) string { return strings.ToLower(strings.TrimSpace(name)) }
 
-func newReader(codec *adapters.Codec, shape adapters.Shape) *reader {
-	r := &reader{Shape: shape, codec: codec, facts: map[string]adapters.Fact{}, parents: map[string]bool{}}
+func newReader(codec *transfer.Codec, shape transfer.Shape) *reader {
+	r := &reader{Shape: shape, codec: codec, facts: map[string]transfer.Fact{}, parents: map[string]bool{}}
 	for path, fact := range shape.Fields {
 		r.facts[fold(path)] = fact
 		for i, c := range path {
@@ -36,10 +36,10 @@ func newReader(codec *adapters.Codec, shape adapters.Shape) *reader {
 type member struct{ path, folded string }
 
 // membersOf goes two levels deep, which is enough to tell the shapes apart.
-func membersOf(doc adapters.Document) (all []member) {
+func membersOf(doc transfer.Document) (all []member) {
 	for name, value := range doc {
 		all = append(all, member{name, fold(name)})
-		nested, _ := value.(adapters.Document)
+		nested, _ := value.(transfer.Document)
 		for inner := range nested {
 			all = append(all, member{join(name, inner), join(fold(name), fold(inner))})
 		}
@@ -62,7 +62,7 @@ func (r *reader) score(members []member) (known, exact int) {
 }
 
 // detect returns the reader that knows most of a document.
-func detect(readers []*reader, doc adapters.Document, from string) (*reader, error) {
+func detect(readers []*reader, doc transfer.Document, from string) (*reader, error) {
 	var best *reader
 	var most, mostExact int
 	var formats []string

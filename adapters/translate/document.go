@@ -10,6 +10,7 @@ import (
 	"github.com/beevik/etree"
 
 	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/adapters/internal/transfer"
 	"github.com/billbox/billbox/adapters/internal/wire"
 	"github.com/billbox/billbox/adapters/translate/internal/split"
 )
@@ -17,7 +18,7 @@ import (
 var atLine = regexp.MustCompile(`at line (\d+)`)
 
 // parse reads one record's text.
-func parse(record split.Record, f *adapters.Findings) (doc adapters.Document, err error) {
+func parse(record split.Record, f *adapters.Findings) (doc transfer.Document, err error) {
 	var contentType string
 	if record.Charset != "" {
 		contentType = "text/xml; charset=" + record.Charset
@@ -75,11 +76,5 @@ func element(e *etree.Element, f *adapters.Findings) wire.Tree {
 	case len(children) > 0:
 		return members(e, f)
 	}
-	var text strings.Builder // a comment splits it in parts
-	for _, child := range e.Child {
-		if part, ok := child.(*etree.CharData); ok {
-			text.WriteString(part.Data)
-		}
-	}
-	return text.String()
+	return wire.ElementText(e)
 }

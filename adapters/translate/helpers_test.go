@@ -6,10 +6,11 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/google/go-cmp/cmp"
 
-	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/adapters/internal/transfer"
 	"github.com/billbox/billbox/adapters/translate"
 	"github.com/billbox/billbox/sandbox"
 )
@@ -70,7 +71,7 @@ type outcome struct {
 func run(t testing.TB, input string, options translate.Options) outcome {
 	t.Helper()
 	if options.Now.IsZero() {
-		options.Now, _ = translate.ParseNow(today + "T10:00:00Z")
+		options.Now, _ = time.Parse(time.RFC3339, today+"T10:00:00Z")
 	}
 	var output strings.Builder
 	translator, err := translate.New(sandbox.Dialects(), options, &output)
@@ -151,9 +152,9 @@ func (o outcome) differences() (lines []string) {
 	return lines
 }
 
-func (o outcome) loses(kind adapters.LossKind, field, reason string) outcome {
+func (o outcome) loses(kind transfer.LossKind, field, reason string) outcome {
 	o.t.Helper()
-	if !slices.ContainsFunc(o.Losses, func(l adapters.Loss) bool {
+	if !slices.ContainsFunc(o.Losses, func(l transfer.Loss) bool {
 		return l.Kind == kind && l.Field == field && strings.Contains(l.Reason, reason)
 	}) {
 		o.t.Errorf("%s is not %s with %q: %+v", field, kind, reason, o.Losses)

@@ -5,6 +5,7 @@ import (
 	"io"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/google/go-cmp/cmp"
 	"golang.org/x/text/encoding"
@@ -113,10 +114,11 @@ func FuzzAnyInputIsTranslatedOrRefused(f *testing.F) {
 		f.Add(seed, uint8(i))
 	}
 	dialects, targets := sandbox.Dialects(), append(providers(), "canonical")
-	now, _ := translate.ParseNow(today)
+	now, _ := time.Parse(time.DateOnly, today)
 	f.Fuzz(func(t *testing.T, input string, target uint8) {
 		var output strings.Builder
-		translator, err := translate.New(dialects, translate.Options{To: targets[int(target)%len(targets)], Now: now}, &output)
+		to := targets[int(target)%len(targets)]
+		translator, err := translate.New(dialects, translate.Options{To: to, Sequence: target > 127 && to != "canonical", Now: now}, &output)
 		if err == nil {
 			err = translator.Translate(t.Context(), strings.NewReader(input), func(translate.Result) error { return nil })
 		}
@@ -128,7 +130,7 @@ func FuzzAnyInputIsTranslatedOrRefused(f *testing.F) {
 }
 
 func BenchmarkTranslate(b *testing.B) {
-	now, _ := translate.ParseNow(today)
+	now, _ := time.Parse(time.DateOnly, today)
 	for _, target := range append(providers(), "canonical") {
 		b.Run(fmt.Sprint("hipay to ", target), func(b *testing.B) {
 			translator, err := translate.New(sandbox.Dialects(), translate.Options{To: target, Now: now}, io.Discard)

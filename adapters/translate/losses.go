@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/adapters/internal/transfer"
 	"github.com/billbox/billbox/canonical"
 )
 
@@ -16,7 +16,7 @@ const maxUnknown = 100
 // stated is a member of the source that has a value. Its fact is empty if nobody knows the member.
 type stated struct {
 	path string
-	fact adapters.Fact
+	fact transfer.Fact
 }
 
 // statedFields walks the document itself, so a member that no codec thought of is reported too.
@@ -25,7 +25,7 @@ func (j *job) statedFields() (fields []stated) {
 	var walk func(value any, path, folded string)
 	walk = func(value any, path, folded string) {
 		fact := j.reader.facts[folded]
-		object, isObject := value.(adapters.Document)
+		object, isObject := value.(transfer.Document)
 		list, isList := value.([]any)
 		switch {
 		case isList && j.reader.parents[folded]:
@@ -67,7 +67,7 @@ func (j *job) hasValue(value any) bool {
 		return v || !j.reader.codec.FalseIsUnset
 	case []any:
 		return slices.ContainsFunc(v, j.hasValue)
-	case adapters.Document:
+	case transfer.Document:
 		return slices.ContainsFunc(slices.Collect(maps.Values(v)), j.hasValue)
 	default:
 		return true
@@ -84,42 +84,42 @@ func (j *job) reportFields(source, target canonical.Bundle) {
 		was, is, why := before[field.fact], after[field.fact], j.target.Lacks[field.fact]
 		switch field.fact {
 		case "":
-			j.Lose(adapters.Dropped, field.path, "%s has no such field", from)
-		case adapters.FactRecord:
+			j.Lose(transfer.Dropped, field.path, "%s has no such field", from)
+		case transfer.FactRecord:
 			if !isCanonical || j.reader.codec.Name != canonicalName {
-				j.Lose(adapters.Dropped, field.path, "the source's own record-keeping, which no request sets")
+				j.Lose(transfer.Dropped, field.path, "the source's own record-keeping, which no request sets")
 			}
-		case adapters.FactProgress:
+		case transfer.FactProgress:
 			if !isCanonical {
-				j.Lose(adapters.Dropped, field.path, "it decides where billing goes on, but the target starts with no history")
+				j.Lose(transfer.Dropped, field.path, "it decides where billing goes on, but the target starts with no history")
 			}
-		case adapters.FactAccount:
-			j.Lose(adapters.Dropped, field.path, "card and bank details are never carried over; the target must be given them anew")
-		case adapters.FactLink:
+		case transfer.FactAccount:
+			j.Lose(transfer.Dropped, field.path, "card and bank details are never carried over; the target must be given them anew")
+		case transfer.FactLink:
 			if !native && j.Origin != "" {
-				j.Lose(adapters.Dropped, field.path, "it names a record of the source account, which %s does not know", to)
+				j.Lose(transfer.Dropped, field.path, "it names a record of the source account, which %s does not know", to)
 			}
-		case adapters.FactOwn:
+		case transfer.FactOwn:
 			if !native {
-				j.Lose(adapters.Dropped, field.path, "%s has no field for it", to)
+				j.Lose(transfer.Dropped, field.path, "%s has no field for it", to)
 			}
 		default:
 			if was != "" && is == "" {
-				j.Lose(adapters.Dropped, field.path, "%s", cmp.Or(why, to+" has no field for it"))
+				j.Lose(transfer.Dropped, field.path, "%s", cmp.Or(why, to+" has no field for it"))
 			} else if was != "" && was != is {
-				j.Lose(adapters.Approximated, field.path, "%.120q became %.120q: %s", was, is, cmp.Or(why, j.whyChanged(field.fact)))
+				j.Lose(transfer.Approximated, field.path, "%.120q became %.120q: %s", was, is, cmp.Or(why, j.whyChanged(field.fact)))
 			}
 		}
 	}
 }
 
-func (j *job) whyChanged(fact adapters.Fact) string {
+func (j *job) whyChanged(fact transfer.Fact) string {
 	switch {
-	case fact == adapters.FactStart && j.kind == canonical.KindSubscription:
+	case fact == transfer.FactStart && j.kind == canonical.KindSubscription:
 		return "the target starts at the next due date that it can bill"
-	case fact == adapters.FactCap:
+	case fact == transfer.FactCap:
 		return "what has been paid is taken off"
-	case fact == adapters.FactCurrency:
+	case fact == transfer.FactCurrency:
 		return "that is the target account's currency"
 	default:
 		return "that is the nearest that " + j.target.Title + " can state"

@@ -11,11 +11,11 @@ import (
 
 	"github.com/beevik/etree"
 
-	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/adapters/internal/transfer"
 )
 
 type output interface {
-	write(r Result, steps []adapters.Step) error
+	write(r Result, steps []transfer.Step) error
 	close() error
 }
 
@@ -28,7 +28,7 @@ type bodies struct {
 
 func isXML(body []byte) bool { return bytes.HasPrefix(body, []byte("<")) }
 
-func (b *bodies) write(_ Result, steps []adapters.Step) (err error) {
+func (b *bodies) write(_ Result, steps []transfer.Step) (err error) {
 	switch b.count++; b.count {
 	case 1:
 		b.first = steps[0].Body
@@ -76,14 +76,14 @@ type fixture struct {
 	begun   bool
 }
 
-var captured = regexp.MustCompile(adapters.Captured(`(\w+)`))
+var captured = regexp.MustCompile(transfer.Captured(`(\w+)`))
 
 // withVariables puts a fixture's variables in text, whose own dollar signs stay text.
 func withVariables(text string) string {
 	return captured.ReplaceAllString(strings.ReplaceAll(text, "$", "$$"), "$${$1}")
 }
 
-func (f *fixture) write(r Result, steps []adapters.Step) error {
+func (f *fixture) write(r Result, steps []transfer.Step) error {
 	var text strings.Builder
 	if !f.begun {
 		fmt.Fprintf(&text, "dialect: %s\nfixtures:\n", f.dialect)

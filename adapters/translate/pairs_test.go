@@ -6,7 +6,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/adapters/internal/transfer"
 	"github.com/billbox/billbox/adapters/translate"
 )
 
@@ -115,9 +115,9 @@ func TestCustomersPassInEveryPair(t *testing.T) {
 		}
 		o := to(t, target, input).equivalent().has(customers[target])
 		if target == "syntch" {
-			o.loses(adapters.Assumed, "BillingAddress.StreetAddress1", "--set street=")
+			o.loses(transfer.Assumed, "BillingAddress.StreetAddress1", "--set street=")
 		} else if source == "syntch" && target == "addpay" {
-			o.loses(adapters.Dropped, "BillingAddress.StreetAddress1", "AddPay has no field")
+			o.loses(transfer.Dropped, "BillingAddress.StreetAddress1", "AddPay has no field")
 		}
 	})
 }

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/adapters/internal/transfer"
 	"github.com/billbox/billbox/adapters/translate/internal/split"
 	"github.com/billbox/billbox/canonical"
 )
@@ -15,16 +16,16 @@ import (
 // job is one record on its way.
 type job struct {
 	*Translator
-	adapters.Translation
+	transfer.Translation
 	reader *reader
-	doc    adapters.Document
+	doc    transfer.Document
 	kind   canonical.Kind
 	// startUnknown marks a subscription that is taken to start tomorrow, for want of a date.
 	startUnknown bool
 }
 
 // translate returns the steps to write, and fills in the result.
-func (t *Translator) translate(record split.Record, result *Result) (steps []adapters.Step, err error) {
+func (t *Translator) translate(record split.Record, result *Result) (steps []transfer.Step, err error) {
 	j := &job{Translator: t}
 	j.Today, j.Format, j.Sequence, j.Set = t.today(nil), t.options.Format, t.options.Sequence, t.settings.all
 	imported, err := j.read(record, result)
@@ -39,7 +40,7 @@ func (t *Translator) translate(record split.Record, result *Result) (steps []ada
 	if err != nil {
 		return nil, err
 	}
-	slices.SortStableFunc(j.Losses, func(a, b adapters.Loss) int {
+	slices.SortStableFunc(j.Losses, func(a, b transfer.Loss) int {
 		return cmp.Or(cmp.Compare(a.Kind, b.Kind), cmp.Compare(fold(a.Field), fold(b.Field)))
 	})
 	result.Losses, result.Notes = j.Losses, j.Notes
@@ -124,9 +125,9 @@ func (j *job) reportWarnings() {
 	for _, w := range j.Warnings {
 		switch {
 		case w.Code == adapters.WarnRounded:
-			j.Lose(adapters.Approximated, w.Field, "%s", w.Message)
+			j.Lose(transfer.Approximated, w.Field, "%s", w.Message)
 		case w.Code == adapters.WarnDuplicate:
-			j.Lose(adapters.Dropped, w.Field, "%s", w.Message)
+			j.Lose(transfer.Dropped, w.Field, "%s", w.Message)
 		case w.Code == adapters.WarnEncoding && strings.Contains(w.Message, "a guess"):
 			j.Note("The text is not UTF-8 and declares no other encoding, so it was read as Windows-1252.")
 		}
@@ -134,8 +135,8 @@ func (j *job) reportWarnings() {
 	j.Warnings = nil
 }
 
-func (j *job) toProvider(imported canonical.Bundle, result *Result) ([]adapters.Step, error) {
-	i := slices.IndexFunc(j.target.Shapes, func(s adapters.Shape) bool { return s.Kind == j.kind && s.Export != nil })
+func (j *job) toProvider(imported canonical.Bundle, result *Result) ([]transfer.Step, error) {
+	i := slices.IndexFunc(j.target.Shapes, func(s transfer.Shape) bool { return s.Kind == j.kind && s.Export != nil })
 	if i < 0 {
 		return nil, fmt.Errorf("%s has no request that creates a %s", j.target.Title, j.kind)
 	}
@@ -172,27 +173,27 @@ func (j *job) toProvider(imported canonical.Bundle, result *Result) ([]adapters.
 }
 
 // mainStep leaves the one step whose body is written, and says what else the target needs.
-func (j *job) mainStep(steps []adapters.Step) []adapters.Step {
-	main := steps[slices.IndexFunc(steps, func(s adapters.Step) bool { return s.Main })]
+func (j *job) mainStep(steps []transfer.Step) []transfer.Step {
+	main := steps[slices.IndexFunc(steps, func(s transfer.Step) bool { return s.Main })]
 	if len(steps) > 1 {
 		j.Note("The output is the body of %s %s, which bills nothing by itself. The comparison is of all the requests that %s needs; --sequence writes them.",
 			main.Method, main.Path, j.target.Title)
 	}
-	return []adapters.Step{main}
+	return []transfer.Step{main}
 }
 
 // withholdStart puts a placeholder wherever the steps state the start date, and reports whether any does.
-func (j *job) withholdStart(steps []adapters.Step) (found bool) {
+func (j *job) withholdStart(steps []transfer.Step) (found bool) {
 	for i, step := range steps {
 		if name := regexp.QuoteMeta(step.StartField); name != "" {
 			// Quotes and angle brackets in people's text are escaped, so only the member itself matches.
 			value := regexp.MustCompile(`("` + name + `":"|<` + name + `>)[^"<]*`)
-			steps[i].Body, found = value.ReplaceAll(step.Body, []byte("${1}"+adapters.Placeholder(setStart))), true
-			j.Lose(adapters.Assumed, step.StartField, "the source has no start date, so the output holds a placeholder and cannot be equivalent; give it with --set %s=", setStart)
+			steps[i].Body, found = value.ReplaceAll(step.Body, []byte("${1}"+transfer.Placeholder(setStart))), true
+			j.Lose(transfer.Assumed, step.StartField, "the source has no start date, so the output holds a placeholder and cannot be equivalent; give it with --set %s=", setStart)
 		}
 	}
 	if !found && j.Origin != j.target.Name {
-		j.Lose(adapters.Assumed, setStart, "the source has no start date, so billing starts on the first due date after today; give another with --set %s=", setStart)
+		j.Lose(transfer.Assumed, setStart, "the source has no start date, so billing starts on the first due date after today; give another with --set %s=", setStart)
 	}
 	return found
 }

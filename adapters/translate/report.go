@@ -8,7 +8,7 @@ import (
 	"io"
 	"os"
 
-	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/adapters/internal/transfer"
 	"github.com/billbox/billbox/adapters/internal/wire"
 )
 
@@ -20,7 +20,7 @@ type Report struct {
 
 type lossItem struct {
 	Record int `json:"record"`
-	adapters.Loss
+	transfer.Loss
 }
 
 type differenceItem struct {

@@ -4,6 +4,7 @@ import (
 	"errors"
 
 	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/adapters/internal/transfer"
 	"github.com/billbox/billbox/canonical"
 )
 
@@ -15,7 +16,7 @@ type Result struct {
 	Kind   canonical.Kind
 	// Errors say why the record has no output.
 	Errors []adapters.FieldError
-	Losses []adapters.Loss
+	Losses []Loss
 	Notes  []string
 	// Compared is the number of coming charges that were held against each other.
 	Compared int
@@ -23,6 +24,10 @@ type Result struct {
 	Differences []Difference
 	Equivalent  bool
 }
+
+// Loss is a Field that did not pass as it was, with its Reason. Its Kind is "dropped", "approximated"
+// or "assumed".
+type Loss = transfer.Loss
 
 // Difference is a charge that is not the same on both sides. A side that has no such charge is nil.
 type Difference struct {

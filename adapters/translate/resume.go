@@ -6,7 +6,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/billbox/billbox/adapters"
 	"github.com/billbox/billbox/canonical"
 )
 
@@ -24,7 +23,7 @@ func (j *job) settle(b canonical.Bundle) canonical.Bundle {
 	}
 	switch sub := b.Subscription; {
 	case unpriced(b):
-	case !adapters.Bills(sub):
+	case !sub.Bills():
 		j.Note("The source is %s, so it has no coming charges.", sub.Status)
 	case b.Customer != nil && b.Customer.Status != canonical.CustomerActive:
 		sub.Status = canonical.SubscriptionPaused
@@ -85,7 +84,7 @@ func (j *job) resume(source canonical.Bundle, notice, queues bool) canonical.Bun
 	}
 	b, from := source, j.today(source.Subscription)
 	b.Subscription, b.Plan, b.Payments = new(*source.Subscription), new(*source.Plan), nil
-	if next := source.Charges(from, 1); notice && adapters.Bills(b.Subscription) && len(next) > 0 && next[0].Due == from {
+	if next := source.Charges(from, 1); notice && b.Subscription.Bills() && len(next) > 0 && next[0].Due == from {
 		j.Note("A charge is due today, and %s can make its first tomorrow at the earliest; collect today's at the source.", j.target.Title)
 	}
 	if notice {
@@ -137,7 +136,7 @@ func restart(b canonical.Bundle, from canonical.Date) {
 // finish makes a subscription with nothing left to bill one that any target takes, and none bills.
 func finish(b canonical.Bundle, from canonical.Date) {
 	sub := b.Subscription
-	if adapters.Bills(sub) {
+	if sub.Bills() {
 		sub.Status = canonical.SubscriptionCompleted
 	}
 	if sub.Start = max(sub.Start, from); sub.End < sub.Start {

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/adapters/internal/transfer"
 	"github.com/billbox/billbox/adapters/internal/wire"
 	"github.com/billbox/billbox/canonical"
 )
@@ -27,7 +28,7 @@ type settings struct {
 	sourceCurrency canonical.Currency
 }
 
-func parseSettings(pairs []string, codecs []*adapters.Codec) (settings, error) {
+func parseSettings(pairs []string, codecs []*transfer.Codec) (settings, error) {
 	known := []string{setStart, setAmount, setCurrency, setSourceCurrency}
 	for _, codec := range codecs {
 		known = append(known, codec.Settings...)
@@ -69,12 +70,4 @@ func (s *settings) put(name, value string) (err error) {
 		s.sourceCurrency, err = canonical.ParseCurrency(field, value)
 	}
 	return err
-}
-
-// ParseNow reads a date or a time for Options.Now. Nothing is the real time.
-func ParseNow(text string) (time.Time, error) {
-	if text == "" {
-		return time.Now(), nil
-	}
-	return wire.ParseTime("now", text, time.UTC, new(adapters.Findings))
 }

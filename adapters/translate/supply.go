@@ -3,7 +3,7 @@ package translate
 import (
 	"cmp"
 
-	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/adapters/internal/transfer"
 	"github.com/billbox/billbox/canonical"
 )
 
@@ -31,10 +31,10 @@ func (j *job) supply(b *canonical.Bundle) {
 	currency := cmp.Or(set.sourceCurrency, j.reader.codec.Currency, set.currency)
 	if currency == "" {
 		currency = b.Plan.Price.Currency
-		j.Lose(adapters.Assumed, setCurrency, "the source names no currency, so the amount is taken as %s; give another with --set %s=", currency, setCurrency)
+		j.Lose(transfer.Assumed, setCurrency, "the source names no currency, so the amount is taken as %s; give another with --set %s=", currency, setCurrency)
 	}
 	if rounded := currency.Round(*set.amount); !rounded.Equal(*set.amount) {
-		j.Lose(adapters.Approximated, setAmount, "%s was rounded to %s, since %s has %d decimals", set.amount, rounded, currency, currency.Exponent())
+		j.Lose(transfer.Approximated, setAmount, "%s was rounded to %s, since %s has %d decimals", set.amount, rounded, currency, currency.Exponent())
 	}
 	b.Plan.Price = canonical.FlatPrice(currency, *set.amount, canonical.Amount{}, *set.amount)
 	if sub := b.Subscription; sub.Queued && sub.Status == canonical.SubscriptionPending {

@@ -16,6 +16,7 @@ import (
 	"time"
 
 	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/adapters/internal/transfer"
 	"github.com/billbox/billbox/adapters/translate/internal/split"
 	"github.com/billbox/billbox/canonical"
 	"github.com/billbox/billbox/canonical/billing"
@@ -25,8 +26,8 @@ import (
 type Options struct {
 	From string // empty detects each record's format
 	To   string
-	Set  []string // each name=value
-	Now  time.Time
+	Set  []string  // each name=value
+	Now  time.Time // from which charges are compared; zero is the real time
 	// Format is "json" or "xml"; empty is the target's default.
 	Format string
 	// Sequence writes every request that the target needs, as a fixture, in place of the main body.
@@ -37,7 +38,7 @@ type Options struct {
 type Translator struct {
 	options   Options
 	settings  settings
-	target    *adapters.Codec
+	target    *transfer.Codec
 	readers   []*reader
 	envelopes []string
 	output    output
@@ -64,6 +65,9 @@ func New(dialects []adapters.Dialect, options Options, out io.Writer) (_ *Transl
 	if options.Sequence && options.To == canonicalName {
 		return nil, canonical.Invalid("sequence", "needs a provider as the target: the canonical format has no requests")
 	}
+	if options.Now.IsZero() {
+		options.Now = time.Now()
+	}
 	if err := billing.CheckTime("now", options.Now); err != nil {
 		return nil, err
 	}
@@ -84,15 +88,17 @@ func New(dialects []adapters.Dialect, options Options, out io.Writer) (_ *Transl
 	return t, nil
 }
 
-func codecsOf(dialects []adapters.Dialect) []*adapters.Codec {
-	var codecs []*adapters.Codec
+func codecsOf(dialects []adapters.Dialect) []*transfer.Codec {
+	var codecs []*transfer.Codec
 	for _, dialect := range dialects {
-		codecs = append(codecs, new(dialect.Codec()))
+		if d, ok := dialect.(transfer.Translatable); ok {
+			codecs = append(codecs, new(d.Codec()))
+		}
 	}
 	return append(codecs, canonicalCodec())
 }
 
-func find(codecs []*adapters.Codec, option, name string) (*adapters.Codec, error) {
+func find(codecs []*transfer.Codec, option, name string) (*transfer.Codec, error) {
 	var names []string
 	for _, codec := range codecs {
 		if codec.Name == name {

@@ -11,11 +11,12 @@ import (
 const mandateCheck = time.Minute
 
 // SavePayment creates a one-off payment, or edits one that has not been attempted. Its amount is
-// rounded to its currency. Use Enqueue, not this, to link it to a subscription.
+// rounded to its currency. One that has been attempted may be saved only as it is. Use Enqueue, not
+// this, to link it to a subscription.
 func (tx *Tx) SavePayment(p *canonical.Payment) (err error) {
 	previous := &canonical.Payment{Status: canonical.PaymentScheduled, Due: tx.Today()}
 	if !isNew(p) {
-		if previous, err = tx.Payments().Get(p.Number); err != nil {
+		if previous, err = tx.Payments().Get(p.Number); err != nil || (previous.Status != canonical.PaymentScheduled && same(p, previous)) {
 			return err
 		}
 	}
@@ -53,8 +54,8 @@ func (tx *Tx) SavePayment(p *canonical.Payment) (err error) {
 	return tx.refresh(b, before)
 }
 
-// CancelPayment calls off a payment that has not been attempted.
-func (tx *Tx) CancelPayment(p *canonical.Payment) error {
+// cancelPayment calls off a payment that has not been attempted.
+func (tx *Tx) cancelPayment(p *canonical.Payment) error {
 	if err := mustBeScheduled(p, "cancelled"); err != nil {
 		return err
 	}
@@ -71,7 +72,7 @@ func (tx *Tx) CancelPayment(p *canonical.Payment) error {
 // DeletePayment cancels and removes a payment that has not been attempted.
 func (tx *Tx) DeletePayment(p *canonical.Payment) error {
 	if p.Status != canonical.PaymentCancelled || len(p.Attempts) > 0 {
-		if err := tx.CancelPayment(p); err != nil {
+		if err := tx.cancelPayment(p); err != nil {
 			return err
 		}
 	}
@@ -97,7 +98,7 @@ func (tx *Tx) AnswerPayment(p *canonical.Payment, outcome canonical.Outcome, met
 		return err
 	}
 	if outcome == canonical.Cancel {
-		return tx.CancelPayment(p)
+		return tx.cancelPayment(p)
 	}
 	p.Via = method.Type
 	if outcome != canonical.Approve || method.Declines() {

@@ -63,7 +63,7 @@ func (tx *Tx) refreshSubscriptions(index store.Index) error {
 
 // awaitMethod holds an active subscription back while its payment method is pending.
 func (tx *Tx) awaitMethod(sub, previous *canonical.Subscription) error {
-	if sub.Status != canonical.SubscriptionActive && sub.Status != canonical.SubscriptionValidating {
+	if !sub.Bills() {
 		return nil
 	}
 	if sub.Status == canonical.SubscriptionActive && previous.Status == sub.Status && previous.PaymentMethod == sub.PaymentMethod {

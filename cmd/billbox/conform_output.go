@@ -8,7 +8,6 @@ import (
 	"path/filepath"
 
 	"github.com/spf13/cobra"
-	"golang.org/x/term"
 
 	"github.com/billbox/billbox/conformance"
 )
@@ -53,8 +52,7 @@ type conformProgress struct {
 }
 
 func newConformProgress(out io.Writer, total int) *conformProgress {
-	file, isFile := out.(*os.File)
-	return &conformProgress{out: out, total: total, terminal: isFile && term.IsTerminal(int(file.Fd())) && os.Getenv("TERM") != "dumb"}
+	return &conformProgress{out: out, total: total, terminal: showsProgress(out)}
 }
 
 func (p *conformProgress) show(result conformance.Result) {
@@ -70,6 +68,6 @@ func (p *conformProgress) show(result conformance.Result) {
 
 func (p *conformProgress) clear() {
 	if p.terminal {
-		fmt.Fprint(p.out, "\r\x1b[K")
+		fmt.Fprint(p.out, clearLine)
 	}
 }

@@ -49,7 +49,7 @@ Exit codes: 0 equivalent; 1 not equivalent; 2 wrong usage, or a record that was 
 	flags.StringVar(&f.To, "to", "", "the `FORMAT` to write (required)")
 	flags.StringVar(&f.From, "from", "", "the `FORMAT` to read (default: detected for each record)")
 	flags.StringArrayVar(&f.Set, "set", nil, "a fact that the source lacks, as `NAME=VALUE`; repeat it for more")
-	flags.StringVar(&f.now, "now", "", "the date or `TIME` from which charges are compared (default: now)")
+	flags.StringVar(&f.now, "now", "", "the `TIME` (a date or RFC 3339) from which charges are compared (default: now)")
 	flags.StringVar(&f.Format, "format", "", "xml or json, for Syntch (default: xml)")
 	flags.BoolVar(&f.Sequence, "sequence", false, "write all the requests that the target needs, as a fixture for billbox conform")
 	flags.BoolVar(&f.allowLoss, "allow-loss", false, "exit 0 even if the charges differ")
@@ -58,8 +58,10 @@ Exit codes: 0 equivalent; 1 not equivalent; 2 wrong usage, or a record that was 
 }
 
 func (f *translateFlags) run(cmd *cobra.Command, files []string) (err error) {
-	if f.Now, err = translate.ParseNow(f.now); err != nil {
-		return fmt.Errorf("--%w", err)
+	if f.now != "" {
+		if f.Now, err = sandbox.ParseTime("--now", f.now); err != nil {
+			return err
+		}
 	}
 	out := bufio.NewWriter(cmd.OutOrStdout())
 	translator, err := translate.New(sandbox.Dialects(), f.Options, out)

@@ -5,14 +5,10 @@ import (
 	"cmp"
 	"fmt"
 	"io"
-	"os"
 	"strings"
 	"time"
 	"unicode"
 
-	"golang.org/x/term"
-
-	"github.com/billbox/billbox/adapters"
 	"github.com/billbox/billbox/adapters/translate"
 	"github.com/billbox/billbox/canonical"
 )
@@ -34,12 +30,7 @@ type translateTalk struct {
 }
 
 func newTranslateTalk(w io.Writer) *translateTalk {
-	return &translateTalk{out: bufio.NewWriter(w), told: map[string]bool{}, terminal: isTerminal(w) && os.Getenv("TERM") != "dumb", shownAt: time.Now()}
-}
-
-func isTerminal(stream any) bool {
-	file, ok := stream.(*os.File)
-	return ok && term.IsTerminal(int(file.Fd()))
+	return &translateTalk{out: bufio.NewWriter(w), told: map[string]bool{}, terminal: showsProgress(w), shownAt: time.Now()}
 }
 
 func (t *translateTalk) tell(file string, r translate.Result) {
@@ -90,7 +81,7 @@ func plainText(text string) string {
 
 func (t *translateTalk) clearProgress() {
 	if t.showing {
-		fmt.Fprint(t.out, "\r\x1b[K")
+		fmt.Fprint(t.out, clearLine)
 		t.showing = false
 	}
 }
@@ -107,11 +98,11 @@ func (t *translateTalk) isNew(text string) bool {
 }
 
 // lossLines puts the fields that share a reason on one line.
-func (t *translateTalk) lossLines(losses []adapters.Loss) (lines []string) {
-	var causes []adapters.Loss
-	fields := map[adapters.Loss][]string{}
+func (t *translateTalk) lossLines(losses []translate.Loss) (lines []string) {
+	var causes []translate.Loss
+	fields := map[translate.Loss][]string{}
 	for _, loss := range losses {
-		if cause := (adapters.Loss{Kind: loss.Kind, Reason: loss.Reason}); t.isNew(loss.Field + " " + loss.Reason) {
+		if cause := (translate.Loss{Kind: loss.Kind, Reason: loss.Reason}); t.isNew(loss.Field + " " + loss.Reason) {
 			if fields[cause] == nil {
 				causes = append(causes, cause)
 			}

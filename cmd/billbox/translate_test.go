@@ -37,7 +37,7 @@ func TestTranslateRefusesWrongUsageBeforeItWrites(t *testing.T) {
 		"--to hipay --set amount=1,5": "--set amount must be a decimal",
 		"--to hipay --format xml":     "--format must be json",
 		"--to canonical --sequence":   "--sequence needs a provider",
-		"--to hipay --now soon":       "--now must be a real date",
+		"--to hipay --now soon":       "--now must be a date",
 		"--to hipay absent.json":      "cannot read absent.json",
 	} {
 		wantRun(t, "", translating(args, input), exitUsage, message)

@@ -27,11 +27,11 @@ func Form(body []byte, contentType string, f *adapters.Findings) (Object, error)
 	}
 	// Not url.ParseQuery: it forgets the order, and refuses a semicolon.
 	for pair := range strings.SplitSeq(strings.TrimRight(string(body), "\r\n"), "&") {
-		name, value, _ := strings.Cut(pair, "=")
-		name, nameErr := url.QueryUnescape(name)
+		sent, value, _ := strings.Cut(pair, "=")
+		name, nameErr := url.QueryUnescape(sent)
 		value, valueErr := url.QueryUnescape(value)
 		if nameErr != nil || valueErr != nil {
-			return nil, adapters.Problemf(adapters.Malformed, "the form field %.40q has a %% without two hexadecimal digits; write a percent sign as %%25", name)
+			return nil, adapters.Problemf(adapters.Malformed, "the form field %.40q has a %% without two hexadecimal digits; write a percent sign as %%25", sent)
 		}
 		if err := form.set(name, []byte(value)); err != nil {
 			return nil, err

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"net/http"
 	"regexp"
-	"unicode/utf8"
 
 	"github.com/billbox/billbox/adapters"
 	"github.com/billbox/billbox/canonical"
@@ -75,10 +74,7 @@ func plainSpaces(text []byte, f *adapters.Findings) ([]byte, error) {
 }
 
 func malformedJSON(text []byte, offset int, cause string) error {
-	before := text[:max(0, min(offset, len(text)))]
-	line := bytes.Count(before, []byte("\n")) + 1
-	column := utf8.RuneCount(before[bytes.LastIndexByte(before, '\n')+1:]) + 1
-	return adapters.Problemf(adapters.Malformed, "the JSON cannot be read at line %d, column %d: %s", line, column, cause)
+	return MalformedAt("JSON", text, offset, cause)
 }
 
 // measure enforces the limits on depth and numbers before anything is built, and counts members.

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/adapters/internal/transfer"
 	"github.com/billbox/billbox/canonical"
 )
 
@@ -56,7 +57,7 @@ func Recast(from, to any) error {
 }
 
 // JSONStep returns step with a body.
-func JSONStep(step adapters.Step, body any) (_ adapters.Step, err error) {
+func JSONStep(step transfer.Step, body any) (_ transfer.Step, err error) {
 	step.Body, err = Marshal(body)
 	return step, err
 }

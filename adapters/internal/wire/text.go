@@ -7,7 +7,6 @@ package wire
 import (
 	"bytes"
 	"mime"
-	"regexp"
 	"strings"
 	"unicode/utf8"
 
@@ -19,8 +18,6 @@ import (
 
 	"github.com/billbox/billbox/adapters"
 )
-
-var xmlEncoding = regexp.MustCompile(`^\s*<\?xml[^>]*\sencoding\s*=\s*["']([\w.:-]+)["']`)
 
 // MediaType returns a Content-Type without its parameters, in lower case.
 func MediaType(contentType string) string {
@@ -98,8 +95,13 @@ func declared(body []byte, contentType string) string {
 			return strings.ToLower(params["charset"])
 		}
 	}
-	if match := xmlEncoding.FindSubmatch(body[:min(len(body), 200)]); match != nil {
-		return strings.ToLower(string(match[1]))
-	}
-	return ""
+	return XMLEncoding(body)
+}
+
+// MalformedAt refuses a text in a format, giving the line and column of a byte's offset.
+func MalformedAt(format string, text []byte, offset int, cause string) error {
+	before := text[:max(0, min(offset, len(text)))]
+	line := bytes.Count(before, []byte("\n")) + 1
+	column := utf8.RuneCount(before[bytes.LastIndexByte(before, '\n')+1:]) + 1
+	return adapters.Problemf(adapters.Malformed, "the %s cannot be read at line %d, column %d: %s", format, line, column, cause)
 }

@@ -61,7 +61,7 @@ func (t *tidier) object(object Object, s *shape, path string) (Tree, error) {
 	if s.Properties == nil {
 		return object, nil
 	}
-	tidy := make(Object, len(object))
+	tidy, taken := make(Object, len(object)), make(map[string]bool, len(object))
 	for _, sent := range slices.Sorted(maps.Keys(object)) {
 		name, err := t.name(sent, object, s, path)
 		if err != nil {
@@ -70,6 +70,13 @@ func (t *tidier) object(object Object, s *shape, path string) (Tree, error) {
 		if name == "" {
 			continue
 		}
+		if taken[name] {
+			if err := t.ignoreRepeat(join(path, name), sent); err != nil {
+				return nil, err
+			}
+			continue
+		}
+		taken[name] = true
 		value, err := t.value(object[sent], s.Properties[name], join(path, name))
 		if err != nil {
 			return nil, err
@@ -97,12 +104,16 @@ func (t *tidier) name(sent string, object Object, s *shape, path string) (string
 	if _, twice := object[name]; twice && alias {
 		return "", nil
 	} else if twice {
-		return "", t.findings.Tolerate(adapters.WarnDuplicate, field, "%s is sent twice, and its spelling %q is ignored; send it once", field, sent)
+		return "", t.ignoreRepeat(field, sent)
 	}
 	if alias || t.habits.AnyCase {
 		return name, nil
 	}
 	return name, t.findings.Tolerate(adapters.WarnLetterCase, field, "the provider would not know %q; spell it %s", sent, name)
+}
+
+func (t *tidier) ignoreRepeat(field, spelling string) error {
+	return t.findings.Tolerate(adapters.WarnDuplicate, field, "%s is sent twice, and its spelling %q is ignored; send it once", field, spelling)
 }
 
 func (t *tidier) warnUnknown(field, sent string, s *shape) {

@@ -85,6 +85,17 @@ func TestXMLRefusesWhatCouldHarmOrMislead(t *testing.T) {
 	}
 }
 
+func TestElementTextIsWholeWhateverSplitsIt(t *testing.T) {
+	t.Parallel()
+	root, err := wire.XML([]byte(`<a>1<!-- c -->2<?p i?>3<![CDATA[.4]]></a>`))
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got := wire.ElementText(root); got != "123.4" {
+		t.Errorf("got %q", got)
+	}
+}
+
 func TestFormNestsByBrackets(t *testing.T) {
 	t.Parallel()
 	const want = `{"amount":{"code":"ZAR","value":"1.5"},"text":"a b;è"}`
@@ -102,6 +113,8 @@ func TestFormNestsByBrackets(t *testing.T) {
 	}
 	_, err := wire.Form([]byte("a=100%"), wire.URLEncoded, new(adapters.Findings))
 	wantError(t, "a=100%", err, "%25")
+	_, err = wire.Form([]byte("100%=a"), wire.URLEncoded, new(adapters.Findings))
+	wantError(t, "100%=a", err, `"100%"`)
 }
 
 func TestParseTimeReadsEverySpellingWithOneMeaning(t *testing.T) {
@@ -153,6 +166,17 @@ func TestBindToleratesPlainMeaningWithAWarningEach(t *testing.T) {
 	got, err := bindFault(body, wire.Habits{AnyCase: true, LooseTypes: true}, &f)
 	if err != nil || got != want || len(f.Warnings) != 1 || !strings.HasSuffix(f.Warnings[0].Message, "nearest known one is path") {
 		t.Errorf("got %s, %v, %v", got, f.Warnings, err)
+	}
+}
+
+func TestBindWarnsOfOneFieldInTwoSpellings(t *testing.T) {
+	t.Parallel()
+	for _, body := range []string{`{"times":2,"Times":3}`, `{"TIMES":2,"Times":3}`} {
+		var f adapters.Findings
+		got, err := bindFault(body, wire.Habits{AnyCase: true}, &f)
+		if err != nil || got != `{"times":2}` || len(f.Warnings) != 1 || !strings.Contains(f.Warnings[0].Message, `"Times" is ignored`) {
+			t.Errorf("%s: got %s, %v, %v", body, got, f.Warnings, err)
+		}
 	}
 }
 

@@ -6,11 +6,34 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
+	"strings"
 
 	"github.com/beevik/etree"
 
 	"github.com/billbox/billbox/adapters"
 )
+
+var xmlEncoding = regexp.MustCompile(`^\s*<\?xml[^>]*\sencoding\s*=\s*["']([\w.:-]+)["']`)
+
+// XMLEncoding returns the encoding that a document declares, in lower case, or nothing.
+func XMLEncoding(document []byte) string {
+	if match := xmlEncoding.FindSubmatch(document[:min(len(document), 200)]); match != nil {
+		return strings.ToLower(string(match[1]))
+	}
+	return ""
+}
+
+// ElementText returns all of an element's own text. Element.Text stops at a processing instruction.
+func ElementText(e *etree.Element) string {
+	var text strings.Builder
+	for _, child := range e.Child {
+		if part, ok := child.(*etree.CharData); ok {
+			text.WriteString(part.Data)
+		}
+	}
+	return text.String()
+}
 
 // XML parses UTF-8 text and returns its root. It refuses a DOCTYPE, through which entities would
 // come in, and its errors give the line and column.

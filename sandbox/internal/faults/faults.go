@@ -13,12 +13,12 @@ import (
 
 const maxFaults = 100
 
-// The values of Drop and Webhook.
+// The values of Drop and Webhook. Any other Drop comes after the commit.
 const (
 	DropBefore = "before"
-	DropAfter  = "after"
-	Duplicate  = "duplicate"
-	Reorder    = "reorder"
+
+	Duplicate = "duplicate"
+	Reorder   = "reorder"
 )
 
 // Fault lets the first After matching calls pass, and then strikes Times of them.

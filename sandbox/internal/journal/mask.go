@@ -6,10 +6,8 @@ import (
 	"net/url"
 	"regexp"
 	"strings"
-	"unicode/utf8"
 
-	"golang.org/x/text/encoding/charmap"
-	"golang.org/x/text/encoding/unicode"
+	"github.com/billbox/billbox/adapters/body"
 )
 
 const (
@@ -164,17 +162,12 @@ func (m *masker) body(in Message) string {
 }
 
 // decode returns a body as UTF-8, since patterns find nothing in UTF-16.
-func decode(b []byte) string {
-	out := b
-	switch {
-	case bytes.HasPrefix(b, []byte{0xFE, 0xFF}), len(b) > 1 && b[0] == 0:
-		out, _ = unicode.UTF16(unicode.BigEndian, unicode.UseBOM).NewDecoder().Bytes(b)
-	case bytes.HasPrefix(b, []byte{0xFF, 0xFE}), len(b) > 1 && b[1] == 0:
-		out, _ = unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewDecoder().Bytes(b)
-	case !utf8.Valid(b):
-		out, _ = charmap.Windows1252.NewDecoder().Bytes(b)
+func decode(raw []byte) string {
+	text, err := body.Text(raw)
+	if err != nil { // it mixes encodings, or was cut inside a character
+		text = bytes.ToValidUTF8(raw, []byte("\uFFFD"))
 	}
-	return strings.ReplaceAll(string(out), "\x00", "")
+	return strings.ReplaceAll(string(text), "\x00", "")
 }
 
 // maskCards hides card numbers wherever they stand. The checksum and the first

@@ -47,8 +47,7 @@ func New(routes []adapters.Route) *Router {
 		r.add(&routes[i])
 	}
 	r.engine.NoRoute(func(c *gin.Context) {
-		dispatch(c, Match{Problem: adapters.Problemf(adapters.NoRoute, "there is no route %s %.200s; the nearest is %s",
-			c.Request.Method, c.Request.URL.Path, Nearest(c.Request.Method, c.Request.URL.Path, routes))})
+		dispatch(c, Match{Problem: NoRoute(c.Request.Method, c.Request.URL.Path, routes)})
 	})
 	r.engine.NoMethod(func(c *gin.Context) {
 		allow := strings.Split(c.Writer.Header().Get("Allow"), ", ")
@@ -110,8 +109,8 @@ func (r *Router) Registered() []string {
 
 func isParam(segment string) bool { return strings.HasPrefix(segment, "{") }
 
-// Nearest names the route whose path is most like path, preferring one of the same method.
-func Nearest(method, path string, routes []adapters.Route) string {
+// NoRoute refuses a path, and names the route that is most like it, preferring one of the same method.
+func NoRoute(method, path string, routes []adapters.Route) *adapters.Problem {
 	asked := strings.Split(path, "/")
 	var candidates []string
 	names := map[string]string{}
@@ -132,5 +131,5 @@ func Nearest(method, path string, routes []adapters.Route) string {
 			}
 		}
 	}
-	return names[adapters.Nearest(path, candidates)]
+	return adapters.Problemf(adapters.NoRoute, "there is no route %s %.200s; the nearest is %s", method, path, names[adapters.Nearest(path, candidates)])
 }

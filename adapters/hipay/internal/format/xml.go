@@ -4,7 +4,6 @@ import (
 	"encoding/json"
 	"maps"
 	"slices"
-	"strings"
 
 	"github.com/beevik/etree"
 
@@ -100,13 +99,7 @@ func readElement(e *etree.Element, f *adapters.Findings) (wire.Tree, error) {
 	case kind == "hash" || e.Tag == "object":
 		return readMembers(e, f)
 	case len(children) == 0:
-		var text strings.Builder // a comment splits it in parts
-		for _, child := range e.Child {
-			if part, ok := child.(*etree.CharData); ok {
-				text.WriteString(part.Data)
-			}
-		}
-		return text.String(), nil
+		return wire.ElementText(e), nil
 	}
 	if e.CreateAttr("type", "hash"); children[0].Tag == "object" || children[0].Tag == "value" {
 		e.CreateAttr("type", "list")

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"reflect"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/billbox/billbox/adapters"
 	"github.com/billbox/billbox/adapters/internal/wire"
@@ -77,9 +76,7 @@ type jsvReader struct {
 }
 
 func (r *jsvReader) refuse(cause string) error {
-	before := r.all[:len(r.all)-len(r.rest)]
-	return adapters.Problemf(adapters.Malformed, "the JSV cannot be read at line %d, column %d: %s",
-		bytes.Count(before, []byte("\n"))+1, utf8.RuneCount(before[bytes.LastIndexByte(before, '\n')+1:])+1, cause)
+	return wire.MalformedAt("JSV", r.all, len(r.all)-len(r.rest), cause)
 }
 
 func (r *jsvReader) skipSpace() { r.rest = bytes.TrimLeft(r.rest, " \t\r\n") }

@@ -63,7 +63,7 @@ func (r *xmlReader) members(parent *etree.Element, l *Layout, path string) wire.
 	for element := range parent.ChildElementsSeq() {
 		m := l.folded[strings.ToLower(element.Tag)]
 		if m == nil {
-			fields[element.Tag] = element.Text() // the binder knows which names deserve a warning
+			fields[element.Tag] = wire.ElementText(element) // the binder knows which names deserve a warning
 			continue
 		}
 		field := path + m.name
@@ -88,7 +88,7 @@ func (r *xmlReader) members(parent *etree.Element, l *Layout, path string) wire.
 }
 
 func (r *xmlReader) value(element *etree.Element, m *member, field string) wire.Tree {
-	hasText, hasElements := strings.TrimSpace(element.Text()) != "", len(element.ChildElements()) > 0
+	hasText, hasElements := strings.TrimSpace(wire.ElementText(element)) != "", len(element.ChildElements()) > 0
 	switch {
 	case slices.ContainsFunc(element.Attr, marksNil):
 		return nil
@@ -103,9 +103,9 @@ func (r *xmlReader) value(element *etree.Element, m *member, field string) wire.
 		r.err = cmp.Or(r.err, error(adapters.Problemf(adapters.Malformed, "%s must hold text, not elements", field)))
 		return nil
 	case m.kind == text && m.enum == nil:
-		return element.Text()
+		return wire.ElementText(element)
 	default:
-		return r.typed(strings.TrimSpace(element.Text()), m, field)
+		return r.typed(strings.TrimSpace(wire.ElementText(element)), m, field)
 	}
 }
 

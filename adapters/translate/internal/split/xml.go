@@ -2,11 +2,10 @@ package split
 
 import (
 	"bytes"
-	"regexp"
 	"strings"
-)
 
-var declaredEncoding = regexp.MustCompile(`^<\?xml[^>]*\sencoding\s*=\s*["']([\w.:-]+)["']`)
+	"github.com/billbox/billbox/adapters/internal/wire"
+)
 
 // tag is one piece of markup. Comments and the like have no name.
 type tag struct {
@@ -37,8 +36,8 @@ func (s *scanner) xmlDocuments() {
 			s.fail("a DOCTYPE is not allowed; remove it")
 			return
 		case t.name == "":
-			if match := declaredEncoding.FindSubmatch(s.text); match != nil && !s.decoded {
-				s.charset = string(match[1])
+			if declared := wire.XMLEncoding(s.text); declared != "" && !s.decoded {
+				s.charset = declared
 			}
 		case strings.HasPrefix(t.name, "ArrayOf") || s.isEnvelope(t.name):
 			lists = t.nest(lists)

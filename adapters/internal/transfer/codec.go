@@ -1,4 +1,6 @@
-package adapters
+// Package transfer is what package translate and the dialects know of each other: a dialect's Codec,
+// the facts that its documents state, and the Translation of the record in hand.
+package transfer
 
 import (
 	"maps"
@@ -6,7 +8,10 @@ import (
 	"github.com/billbox/billbox/canonical"
 )
 
-// Codec is how a dialect takes part in translation.
+// Translatable is a dialect that takes part in translation.
+type Translatable interface{ Codec() Codec }
+
+// Codec says how a dialect's documents are read and written.
 type Codec struct {
 	Name, Title string
 	// Currency is the one that the provider takes for granted, if its bodies name none.
@@ -22,7 +27,8 @@ type Codec struct {
 	// Queues marks a provider that is given each charge; the others are given a schedule.
 	Queues bool
 	// NeedsNotice marks a provider whose first charge can be tomorrow at the earliest.
-	NeedsNotice  bool
+	NeedsNotice bool
+	// FalseIsUnset marks a provider that writes false for a member with no value.
 	FalseIsUnset bool
 	Shapes       []Shape
 }

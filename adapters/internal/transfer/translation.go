@@ -1,4 +1,4 @@
-package adapters
+package transfer
 
 import (
 	"cmp"
@@ -6,12 +6,13 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/billbox/billbox/adapters"
 	"github.com/billbox/billbox/canonical"
 )
 
 // Translation is what a codec knows of the record in hand, and what it has to say about it.
 type Translation struct {
-	Findings
+	adapters.Findings
 	Today canonical.Date
 	// Origin is the provider whose ids and own fields the record has, once it has been imported.
 	Origin string
@@ -91,12 +92,6 @@ type Step struct {
 // Captured stands in a path or a body for what an earlier step captured. Its brackets are
 // noncharacters, which Unicode keeps out of people's text for uses like this.
 func Captured(name string) string { return "\uFDD0" + name + "\uFDD1" }
-
-// Bills reports whether a subscription is charged as its dates come, or will be once its payment
-// method is verified.
-func Bills(sub *canonical.Subscription) bool {
-	return sub.Status == canonical.SubscriptionActive || sub.Status == canonical.SubscriptionValidating
-}
 
 // Knows reports whether a record's ids mean something to a dialect: it came from there, or from
 // no provider at all.
