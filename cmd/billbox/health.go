@@ -36,7 +36,7 @@ func newHealthCommand() *cobra.Command {
 			}
 		},
 	}
-	t.addFlags(cmd)
+	t.addURLFlag(cmd)
 	cmd.Flags().DurationVar(&wait, "wait", 0, "keep trying for this long")
 	return cmd
 }

@@ -12,6 +12,7 @@ import (
 	"os"
 	"runtime/debug"
 	"strings"
+	"sync"
 	"syscall"
 	"time"
 
@@ -129,15 +130,16 @@ func (o *serveOptions) serve(cmd *cobra.Command) (err error) {
 	if err != nil {
 		return err
 	}
-	defer func() { err = errors.Join(err, server.Close()) }()
+	stop := sync.OnceValue(server.Close)
+	defer func() { err = errors.Join(err, stop()) }()
 	start.sandbox = server.Default()
 	start.print(cmd.OutOrStdout(), cmd.ErrOrStderr())
-	return run(cmd.Context(), listener, server, log)
+	return run(cmd.Context(), listener, server, stop, log)
 }
 
-// run serves until ctx ends, and then gives the requests in progress a moment to finish.
-func run(ctx context.Context, listener net.Listener, handler http.Handler, log *slog.Logger) error {
-	const grace = 3 * time.Second
+// run serves until ctx ends. A request that then outlasts a moment's grace, such as a long clock
+// move, is cut short by stop, and answered with the reason.
+func run(ctx context.Context, listener net.Listener, handler http.Handler, stop func() error, log *slog.Logger) error {
 	// The records are in the mapped file, so the heap is tiny, and by default would be collected
 	// dozens of times a second.
 	if os.Getenv("GOGC") == "" {
@@ -157,10 +159,19 @@ func run(ctx context.Context, listener net.Listener, handler http.Handler, log *
 	case <-ctx.Done():
 	}
 	log.Info("stopping")
-	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), grace)
-	defer cancel()
-	if server.Shutdown(ctx) != nil {
-		return server.Close()
+	if drained(server, 3*time.Second) {
+		return nil
 	}
-	return nil
+	_ = stop() // the caller reports how that went
+	if drained(server, time.Second) {
+		return nil
+	}
+	return server.Close()
+}
+
+// drained stops taking requests, and reports whether those in progress ended in time.
+func drained(server *http.Server, grace time.Duration) bool {
+	ctx, cancel := context.WithTimeout(context.Background(), grace)
+	defer cancel()
+	return server.Shutdown(ctx) == nil
 }

@@ -28,12 +28,18 @@ type target struct {
 
 // addFlags adds --target, --sandbox and --admin-token, which also read BILLBOX_<FLAG>.
 func (t *target) addFlags(cmd *cobra.Command) {
-	cmd.Flags().StringVar(&t.url, "target", "http://"+defaultAddr, "`URL` of the running billbox (BILLBOX_TARGET)")
+	t.addURLFlag(cmd)
 	cmd.Flags().StringVar(&t.sandbox, "sandbox", sandbox.DefaultName, "`NAME` of the sandbox (BILLBOX_SANDBOX)")
 	cmd.Flags().StringVar(&t.adminToken, "admin-token", "", "`TOKEN` for the control API, if it needs one (BILLBOX_ADMIN_TOKEN)")
 	cmd.PreRunE = func(cmd *cobra.Command, _ []string) error {
 		return flagsFromEnv(cmd, "target", "sandbox", "admin-token")
 	}
+}
+
+// addURLFlag adds --target alone, for a command that needs no sandbox and no token.
+func (t *target) addURLFlag(cmd *cobra.Command) {
+	cmd.Flags().StringVar(&t.url, "target", "http://"+defaultAddr, "`URL` of the running billbox (BILLBOX_TARGET)")
+	cmd.PreRunE = func(cmd *cobra.Command, _ []string) error { return flagsFromEnv(cmd, "target") }
 }
 
 // control calls the control API and returns the body of its answer. body is nil or sent as JSON.

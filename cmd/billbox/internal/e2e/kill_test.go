@@ -23,6 +23,7 @@ import (
 const (
 	dailySubscriptions = 4
 	firstDay           = "2030-01-02"
+	dailyContract      = `{"Token":"tok-demo","BillAmount":1,"BillingPeriod":"DAY","StartDate":"` + firstDay + `"}`
 )
 
 // BILLBOX_KILL_ROUNDS=100 is the full run.
@@ -40,7 +41,7 @@ func TestKilledServerLosesNothingAndBillsNothingTwice(t *testing.T) {
 	s := serve(t, dir, command)
 	s.want(200, "PATCH", "/_billbox/sandboxes/default", `{"webhook_url":"`+receiver.URL+`"}`)
 	for range dailySubscriptions {
-		s.want(200, "POST", "/api/merchants/1/customers/1/contracts", `{"Token":"tok-demo","BillAmount":1,"BillingPeriod":"DAY","StartDate":"`+firstDay+`"}`)
+		s.want(200, "POST", "/api/merchants/1/customers/1/contracts", dailyContract)
 	}
 
 	var acknowledged sync.Map // the references of the transactions that were answered
@@ -52,6 +53,7 @@ func TestKilledServerLosesNothingAndBillsNothingTwice(t *testing.T) {
 		s.want(200, "POST", "/v2/transactions", transaction(first, `,"notify_url":"`+receiver.URL+`"`))
 		acknowledged.Store(first, true)
 
+		start := clockOf(s)
 		var clients sync.WaitGroup
 		// A move waits for the writers' webhooks, so every other round it runs alone and gets far.
 		for client := range 3 * (round % 2) {
@@ -75,6 +77,9 @@ func TestKilledServerLosesNothingAndBillsNothingTwice(t *testing.T) {
 				reached.Store(move.Now)
 			}
 		})
+		if round%2 == 0 {
+			awaitClock(s, start) // so that a busy machine, too, is killed in the middle of billing
+		}
 		time.Sleep(time.Duration(random.IntN(120_000)) * time.Microsecond) // the moment of the kill
 		s.signal(syscall.SIGKILL)
 		clients.Wait()
@@ -93,6 +98,16 @@ func clockOf(s *server) time.Time {
 	var clock struct{ Now time.Time }
 	must(s.t, json.Unmarshal([]byte(s.want(200, "GET", "S/clock", "")), &clock))
 	return clock.Now
+}
+
+// awaitClock returns the sandbox's time once a move has taken it beyond start.
+func awaitClock(s *server, start time.Time) time.Time {
+	for {
+		if now := clockOf(s); now.After(start) {
+			return now
+		}
+		time.Sleep(time.Millisecond)
+	}
 }
 
 func audit(t *testing.T, s *server, acknowledged, received *sync.Map) {

@@ -4,6 +4,7 @@ package e2e_test
 
 import (
 	"encoding/json"
+	"fmt"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -45,6 +46,28 @@ func TestServePrintsWorkingExamplesAndKeepsItsDataOverCtrlC(t *testing.T) {
 	}
 	if now := succeed(t, dir, "billbox clock advance 3mo --target "+s.url); now != "2030-04-15T00:00:00Z\n" {
 		t.Errorf("it is %s", now)
+	}
+}
+
+func TestStoppingAnswersALongMoveAndKeepsWhatItBilled(t *testing.T) {
+	t.Parallel()
+	dir, command := t.TempDir(), "exec billbox serve --now 2030-01-01 --log-format none"
+	s := serve(t, dir, command)
+	// Far more than any machine bills in the grace period: 100 × 36,500 payments.
+	for range 100 {
+		s.want(200, "POST", "/api/merchants/1/customers/1/contracts", dailyContract)
+	}
+	start, answer := clockOf(s), make(chan string)
+	go func() {
+		status, reply, err := s.try("POST", "S/clock", `{"by":"100y"}`)
+		answer <- fmt.Sprint(status, " ", reply, err)
+	}()
+	seen := awaitClock(s, start)
+	if code, got := s.signal(syscall.SIGTERM), <-answer; code != 0 || !strings.HasPrefix(got, "409") || !strings.Contains(got, "stopping") {
+		t.Errorf("exit %d, and the move got %s", code, got)
+	}
+	if now := clockOf(serve(t, dir, command)); now.Before(seen) {
+		t.Errorf("the clock went back from %s to %s", seen, now)
 	}
 }
 
