@@ -61,10 +61,29 @@ func TestREADMERunsAsWritten(t *testing.T) {
 	follow(t, s, slices.DeleteFunc(page[1:], func(b block) bool { return strings.HasPrefix(b.code, "go ") }))
 }
 
-func TestPageOnTimeRunsAsWritten(t *testing.T) {
+func TestExamplesInThePagesRunAsWritten(t *testing.T) {
 	t.Parallel()
 	need(t, "curl", "jq")
-	follow(t, serve(t, t.TempDir(), "exec billbox serve"), blocks(t, "docs/time.md"))
+	for _, page := range []string{"time", "addpay", "syntch", "agreement", "hipay"} {
+		t.Run(page, func(t *testing.T) {
+			t.Parallel()
+			follow(t, serve(t, t.TempDir(), "exec billbox serve --now 2030-01-15"), blocks(t, "docs/"+page+".md"))
+		})
+	}
+}
+
+// The page's other blocks are parts of a fixture.
+func TestWholeFixturesInTheirPagePass(t *testing.T) {
+	t.Parallel()
+	whole := slices.DeleteFunc(blocks(t, "docs/fixtures.md"), func(b block) bool { return !strings.Contains(b.code, "steps:") })
+	if len(whole) == 0 {
+		t.Fatal("the page has no fixture")
+	}
+	for _, b := range whole {
+		dir := t.TempDir()
+		must(t, os.WriteFile(filepath.Join(dir, "example.yaml"), []byte(b.code), 0o600))
+		succeed(t, dir, "billbox conform example.yaml")
+	}
 }
 
 func TestRecipesRunAsWritten(t *testing.T) {
