@@ -48,6 +48,12 @@ func TestBadSnapshotChangesNothing(t *testing.T) {
 		{`"paid_count":2`, `"paid_count":1`, "counts 1 payments"},
 		{`"wake_at":"2030`, `"wake_at":"2099`, "on time"},
 		{`"first_name"`, `"ext":{"addpay":5},"first_name"`, "ext.addpay"},
+		{`"first_name"`, `"ext":{"syntch":{"fax":5}},"first_name"`, "records.customer[0] cannot be restored: ext.syntch"},
+		{`"first_name"`, `"ext":{"agreement":{"birth_date":5}},"first_name"`, "ext.agreement"},
+		{`"unit_price"`, `"ext":{"hipay":{"null_qty":5}},"unit_price"`, "ext.hipay"},
+		{`"next_due"`, `"ext":{"addpay":{"recovery_fee":5}},"next_due"`, "ext.addpay"},
+		{`"due":"2030-03-01"`, `"due":null`, "payment 2 has no due date"},
+		{`"wake_at":"2030`, `"wake_at":"1899`, "before the year 1900"},
 		{`"clock"`, `"clocks"`, "the clock"},
 		{`"strict":false`, `"webhook_url":"nowhere"`, "webhook_url"},
 	} {

@@ -4,11 +4,13 @@ package addpay
 
 import (
 	"encoding/base64"
+	"encoding/json"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/adapters/internal/mapping"
 	"github.com/billbox/billbox/adapters/internal/wire"
 	"github.com/billbox/billbox/canonical"
 )
@@ -83,4 +85,18 @@ func signIn(c *adapters.Call, token string) bool {
 	pair, err := base64.RawStdEncoding.DecodeString(strings.TrimRight(token, "="))
 	sandbox, key, _ := strings.Cut(string(pair), ":")
 	return err == nil && sandbox != "" && c.SignIn(sandbox, key)
+}
+
+func (*dialect) Vet(record canonical.Record) error {
+	switch r := record.(type) {
+	case *canonical.Payment:
+		return mapping.Holds[transactionPart](r.Ext, name)
+	case *canonical.Subscription:
+		return mapping.Holds[contractPart](r.Ext, name)
+	case *canonical.Delivery:
+		if (r.Dialect == name || slices.Contains(r.Lists, name)) && !json.Valid([]byte(r.Body)) {
+			return canonical.Invalid("body", "must be JSON in an event of AddPay")
+		}
+	}
+	return nil
 }

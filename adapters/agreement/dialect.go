@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/adapters/internal/mapping"
 	"github.com/billbox/billbox/adapters/internal/wire"
 	"github.com/billbox/billbox/canonical"
 )
@@ -69,6 +70,23 @@ func (*dialect) Info() adapters.Info {
 }
 
 func (*dialect) Hides(b canonical.Bundle) string { return hiddenBecause(b.Subscription) }
+
+func (*dialect) Vet(record canonical.Record) error {
+	switch r := record.(type) {
+	case *canonical.Customer:
+		return mapping.Holds[customerPart](r.Ext, dialectName)
+	case *canonical.PaymentMethod:
+		return mapping.Holds[methodPart](r.Ext, dialectName)
+	case *canonical.Plan:
+		return mapping.Holds[planPart](r.Ext, dialectName)
+	case *canonical.Subscription:
+		return mapping.Holds[subscriptionPart](r.Ext, dialectName)
+	case *canonical.Note:
+		return mapping.Holds[logEntry](r.Ext, dialectName)
+	default:
+		return nil
+	}
+}
 
 func (d *dialect) Resolve(c *adapters.Call) (method, path string, ok bool) {
 	sent := strings.TrimSuffix(c.Request.URL.Path, "/")

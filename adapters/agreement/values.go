@@ -67,7 +67,7 @@ func (m mapper) parseDate(field, text string, f *adapters.Findings) (canonical.D
 }
 
 // partOf returns this dialect's part of a record. The zero part holds the defaults, which suit a
-// record from another dialect, and one whose part a snapshot has spoiled.
+// record from another dialect. Vet keeps unreadable parts out of the store.
 func partOf[P any](meta *canonical.Meta) P {
 	var part, defaults P
 	if meta.Ext.Get(dialectName, &part) != nil {

@@ -14,6 +14,7 @@ import (
 
 	"github.com/billbox/billbox/adapters"
 	"github.com/billbox/billbox/adapters/hipay/internal/tastypie"
+	"github.com/billbox/billbox/adapters/internal/mapping"
 	"github.com/billbox/billbox/adapters/internal/paypage"
 	"github.com/billbox/billbox/adapters/internal/wire"
 	"github.com/billbox/billbox/canonical"
@@ -122,4 +123,31 @@ func (*dialect) Observe(tx *billing.Tx, change billing.Change) error {
 		}
 	}
 	return nil
+}
+
+func (*dialect) Vet(record canonical.Record) error {
+	switch r := record.(type) {
+	case *canonical.Customer:
+		return mapping.Holds[clientPart](r.Ext, dialectName)
+	case *canonical.Subscription:
+		return mapping.Holds[paperwork](r.Ext, dialectName)
+	case *canonical.Plan:
+		return vetRows(r.Price)
+	case *canonical.Invoice:
+		return cmp.Or(mapping.Holds[invoicePart](r.Ext, dialectName), vetRows(r.Price))
+	case *canonical.Note:
+		if r.Series == mandateSeries {
+			return mapping.Holds[mandate](r.Ext, dialectName)
+		}
+		return mapping.Holds[transaction](r.Ext, dialectName)
+	default:
+		return nil
+	}
+}
+
+func vetRows(price canonical.Price) (err error) {
+	for _, line := range price.Lines {
+		err = cmp.Or(err, mapping.Holds[rowPart](line.Ext, dialectName))
+	}
+	return err
 }

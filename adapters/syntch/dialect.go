@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/adapters/internal/mapping"
 	"github.com/billbox/billbox/adapters/syntch/internal/codec"
 	"github.com/billbox/billbox/adapters/syntch/internal/servicestack"
 	"github.com/billbox/billbox/canonical"
@@ -81,6 +82,21 @@ func (d *dialect) Resolve(c *adapters.Call) (method, path string, ok bool) {
 
 func (d *dialect) Refuse(c *adapters.Call, p *adapters.Problem) adapters.Reply {
 	return d.service.Refuse(c, p)
+}
+
+func (*dialect) Vet(record canonical.Record) error {
+	switch r := record.(type) {
+	case *canonical.Customer:
+		return mapping.Holds[customerExt](r.Ext, name)
+	case *canonical.PaymentMethod:
+		return mapping.Holds[methodExt](r.Ext, name)
+	case *canonical.Subscription:
+		return mapping.Holds[contractExt](r.Ext, name)
+	case *canonical.Note:
+		return mapping.Holds[fieldRequest](r.Ext, name)
+	default:
+		return nil
+	}
 }
 
 // gateway returns the XML identity of one of the gateway's types.

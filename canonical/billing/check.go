@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"time"
 
 	"github.com/billbox/billbox/canonical"
 	"github.com/billbox/billbox/canonical/store"
@@ -37,7 +38,7 @@ func (e *Engine) CheckRestore(sb *store.Sandbox, contents store.Contents) error 
 
 // restore gives the store verdict as its answer on contents that are sound.
 func (e *Engine) restore(sb *store.Sandbox, contents store.Contents, verdict error) error {
-	return e.config.Store.Restore(sb, contents, func(records *store.Tx) error {
+	return e.config.Store.Restore(sb, contents, e.vet, func(records *store.Tx) error {
 		tx, err := e.begin(records, sb, "")
 		if err == nil {
 			err = tx.checkRules()
@@ -50,6 +51,15 @@ func (e *Engine) restore(sb *store.Sandbox, contents store.Contents, verdict err
 		}
 		return verdict
 	})
+}
+
+func (e *Engine) vet(record canonical.Record) error {
+	for _, observer := range e.config.Observers {
+		if err := observer.Vet(record); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (tx *Tx) checkScripts(contents store.Contents) error {
@@ -71,6 +81,9 @@ func (tx *Tx) checkScripts(contents store.Contents) error {
 func (tx *Tx) checkRules() error {
 	if err := cmp.Or(CheckTime("the clock", tx.clock.At), CheckTime("the clock", tx.now)); err != nil {
 		return err
+	}
+	if at, ok := tx.NextWake(); ok && at.Year() < firstYear {
+		return fmt.Errorf("it has work for the clock at %s, before the year %d", at.Format(time.RFC3339), firstYear)
 	}
 	return each(tx.Subscriptions(), "", func(sub *canonical.Subscription) error {
 		if err := tx.checkHistory(sub); err != nil {
@@ -99,6 +112,9 @@ func (tx *Tx) checkHistory(sub *canonical.Subscription) error {
 		retrying canonical.Number
 	)
 	for _, p := range payments {
+		if p.Due == 0 {
+			return fmt.Errorf("payment %d has no due date", p.Number)
+		}
 		if p.Status == canonical.PaymentPaid || p.Status == canonical.PaymentRefunded {
 			count, total = count+1, total.Plus(p.Amount)
 		}

@@ -10,6 +10,7 @@ import (
 
 const (
 	clockState   = "clock"
+	firstYear    = 1900
 	maxMoveYears = 100
 	// stepSize is the work done in one commit: enough to share the cost of the disk, and little
 	// enough that other sandboxes' writes do not wait long.
@@ -45,8 +46,8 @@ func wholeSeconds(t time.Time) time.Time { return time.Unix(t.Unix(), 0).UTC() }
 
 // CheckTime refuses a time that no sandbox's clock can show.
 func CheckTime(field string, t time.Time) error {
-	if t.Year() < 1900 || !t.Before(endOfTime()) {
-		return canonical.Invalid(field, "must be in the years 1900 to %d", endOfTime().Year()-1)
+	if t.Year() < firstYear || !t.Before(endOfTime()) {
+		return canonical.Invalid(field, "must be in the years %d to %d", firstYear, endOfTime().Year()-1)
 	}
 	return nil
 }

@@ -24,6 +24,8 @@ type Observer interface {
 	// Observe is told of every change, by any dialect or the clock, just after the record is
 	// written and inside the same transaction. It may queue webhooks and write notes.
 	Observe(tx *Tx, change Change) error
+	// Vet refuses a snapshot's record if the dialect could not read what it keeps in it.
+	Vet(record canonical.Record) error
 }
 
 // Change is something that happened to a record.

@@ -3,6 +3,8 @@ package store
 import (
 	"bytes"
 	"fmt"
+
+	"github.com/billbox/billbox/canonical"
 )
 
 // Check verifies that every record is whole and valid, and that the indexes, the counts and the
@@ -12,7 +14,7 @@ func (tx *Tx) Check() error {
 	if err != nil {
 		return err
 	}
-	want, err := contents.pairs()
+	want, err := contents.pairs(func(canonical.Record) error { return nil })
 	if err != nil {
 		return err
 	}

@@ -47,9 +47,9 @@ func kindOf(recordKey []byte) canonical.Kind {
 }
 
 // Restore replaces a sandbox's contents, and stores its settings. If the contents are not sound, or
-// accept refuses them, nothing changes.
-func (s *Store) Restore(sb *Sandbox, c Contents, accept func(*Tx) error) error {
-	pairs, err := c.pairs()
+// vet refuses one record or accept the whole, nothing changes.
+func (s *Store) Restore(sb *Sandbox, c Contents, vet func(canonical.Record) error, accept func(*Tx) error) error {
+	pairs, err := c.pairs(vet)
 	if err != nil {
 		return err
 	}
@@ -85,7 +85,7 @@ func (s *Store) Restore(sb *Sandbox, c Contents, accept func(*Tx) error) error {
 
 // pairs returns the keys and values of a bucket with these contents, sorted: bbolt splits pages
 // only at the commit, so a large insert in any other order takes quadratic time.
-func (c Contents) pairs() ([]pair, error) {
+func (c Contents) pairs(vet func(canonical.Record) error) ([]pair, error) {
 	var pairs []pair
 	counters := map[string]int64{}
 	for name, value := range c.State {
@@ -104,6 +104,9 @@ func (c Contents) pairs() ([]pair, error) {
 		var last canonical.Number
 		for i, document := range c.Records[kind] {
 			record, entries, value, err := recode(kind, document)
+			if err == nil {
+				err = vet(record)
+			}
 			if err == nil && (record.Header().Number <= last || record.Header().Number > c.Sequences[string(kind)]) {
 				err = fmt.Errorf("its number must be above the one before it, and at most sequences.%s", kind)
 			}

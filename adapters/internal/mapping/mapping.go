@@ -50,3 +50,6 @@ func IsWebURL(text string) bool {
 	u, err := url.Parse(text)
 	return err == nil && u.Hostname() != "" && (u.Scheme == "http" || u.Scheme == "https")
 }
+
+// Holds refuses an Ext whose part for a dialect is no T. It is for a dialect's Vet.
+func Holds[T any](ext canonical.Ext, dialect string) error { return ext.Get(dialect, new(T)) }
