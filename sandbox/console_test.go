@@ -1,114 +1,18 @@
 package sandbox_test
 
 import (
-	"encoding/json"
 	"fmt"
 	"net/http"
 	"net/http/httptest"
 	"strings"
 	"sync/atomic"
 	"testing"
-	"time"
 
 	"github.com/chromedp/chromedp"
 
 	"github.com/billbox/billbox/sandbox"
 	"github.com/billbox/billbox/sandbox/internal/browsertest"
 )
-
-// consoleTab is a browser on the console of a server that can be stopped and replaced at one address.
-type consoleTab struct {
-	*browsertest.Browser
-	t      *testing.T
-	url    string
-	token  string
-	server atomic.Pointer[sandbox.Server]
-}
-
-// openConsole starts on 10 January 2030, so the demo subscription is due 10.00 USD on the first
-// of each month from February.
-func openConsole(t *testing.T, adminToken, fragment string) *consoleTab {
-	t.Helper()
-	c := &consoleTab{t: t, token: adminToken}
-	c.startServer()
-	listener := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		server := c.server.Load()
-		if server == nil {
-			panic(http.ErrAbortHandler)
-		}
-		server.ServeHTTP(w, r)
-	}))
-	t.Cleanup(listener.Close)
-	c.url, c.Browser = listener.URL, browsertest.New(t)
-	c.Resize(1440, 900)
-	c.Open(c.url + "/" + fragment)
-	return c
-}
-
-func (c *consoleTab) startServer() {
-	c.t.Helper()
-	server, err := sandbox.New(sandbox.Config{AdminToken: c.token, Now: time.Date(2030, time.January, 10, 0, 0, 0, 0, time.UTC)})
-	if err != nil {
-		c.t.Fatal(err)
-	}
-	c.t.Cleanup(func() { _ = server.Close() })
-	c.server.Store(server)
-}
-
-// send calls the server as an integration would, with the default sandbox's AddPay credentials.
-func (c *consoleTab) send(method, path, body string, status int) string {
-	c.t.Helper()
-	request := httptest.NewRequest(method, c.url+path, strings.NewReader(body))
-	request.Header.Set("Content-Type", "application/json")
-	request.Header.Set("Authorization", "Token test")
-	reply := httptest.NewRecorder()
-	c.server.Load().ServeHTTP(reply, request)
-	if reply.Code != status {
-		c.t.Fatalf("%s %s: got %d %s, want %d", method, path, reply.Code, reply.Body, status)
-	}
-	return reply.Body.String()
-}
-
-// until waits for a JavaScript condition, and shows the page's text if it never holds.
-func (c *consoleTab) until(condition string) {
-	c.t.Helper()
-	const script = `new Promise((resolve) => {
-		const deadline = Date.now() + 60000;
-		const check = () => (%s) ? resolve('') : Date.now() > deadline ? resolve('Page: ' + document.body.innerText) : setTimeout(check, 20);
-		check();
-	})`
-	if page := browsertest.Run(c.Browser, chromedp.Evaluate[string](fmt.Sprintf(script, condition), chromedp.EvalAwaitPromise)); page != "" {
-		c.t.Fatalf("never true: %s\n%s", condition, page)
-	}
-}
-
-func consoleMatch(selector, text string) string {
-	quoted, _ := json.Marshal([]string{selector, text}) // strings always encode
-	return fmt.Sprintf(`(([selector, text]) => [...document.querySelectorAll(selector)]
-		.find((e) => e.checkVisibility() && e.innerText.replace(/\s+/g, ' ').includes(text)))(%s)`, quoted)
-}
-
-// sees waits until a visible element holds text, with its white space as single spaces.
-func (c *consoleTab) sees(selector, text string) {
-	c.t.Helper()
-	c.until(consoleMatch(selector, text))
-}
-
-// press finds and clicks a button or link in one step, since a poll may redraw it between two.
-func (c *consoleTab) press(within, label string) {
-	c.t.Helper()
-	c.until(`((e) => e && (e.click(), true))(` + consoleMatch(within+" :is(button:not([aria-busy]), a[href])", label) + `)`)
-}
-
-func (c *consoleTab) hasRows(n int) {
-	c.t.Helper()
-	c.until(fmt.Sprintf(`document.querySelectorAll('.rows tbody tr').length === %d`, n))
-}
-
-func (c *consoleTab) key(keys string) {
-	c.t.Helper()
-	browsertest.Run(c.Browser, chromedp.KeyEvent(keys))
-}
 
 func TestConsoleFilesNeedNoTokenAndAllowNoForeignScript(t *testing.T) {
 	t.Parallel()
@@ -146,7 +50,7 @@ func TestConsoleDeclinesAndBillsWithoutTouchingAProvider(t *testing.T) {
 	c.sees(".rows", "Demo membership Demo Customer")
 	c.key("j\r")
 	c.sees(".timeline", "10 Jan 2030 Today 1 Feb 2030 10.00 USD Next")
-	c.until(`document.querySelectorAll('.view .badge.good').length === 4`)
+	c.until(fmt.Sprintf(`document.querySelectorAll('.view .badge.good').length === %d`, len(sandbox.Dialects())))
 	c.sees(".view", `"price_excl_vat": "10.00000"`)
 
 	c.press("#clock", "Decline next charge")
@@ -272,10 +176,56 @@ func TestConsoleManagesSandboxesAndOutlivesTheServer(t *testing.T) {
 	c.until(`document.querySelector('#banner').hidden`)
 }
 
+func TestConsoleCreatesConfiguresAndDeletesASandbox(t *testing.T) {
+	t.Parallel()
+	const path = "/_billbox/sandboxes/made"
+	c := openConsole(t, "", "#/default/connect")
+	c.Click(`#picker [aria-label="New sandbox"]`)
+	c.Type("dialog [name=name]", "made\r")
+	c.sees("h1", "Connect to made")
+	c.sees("#nav", "Subscriptions 1")
+
+	c.Type("[name=webhook_url]", "http://localhost:1/hooks")
+	c.Click("[name=strict]")
+	c.press("main", "Save")
+	c.sees("#toasts", "Saved the settings.")
+	if stored := c.send(http.MethodGet, path, "", http.StatusOK); !strings.Contains(stored, `"strict":true,"webhook_url":"http://localhost:1/hooks"`) {
+		t.Errorf("the sandbox is %s", stored)
+	}
+
+	c.press("main", "Delete")
+	c.press("dialog", "Delete")
+	c.sees("#toasts", "Deleted made.")
+	c.send(http.MethodGet, path, "", http.StatusNotFound)
+}
+
+func TestConsoleKeepsItsFilterAndThemeOverAReload(t *testing.T) {
+	t.Parallel()
+	c := openConsole(t, "", "")
+	c.send(http.MethodGet, "/v2/contracts", "", http.StatusOK)
+	c.send(http.MethodGet, "/v2/customers", "", http.StatusOK)
+	c.hasRows(2)
+	c.Type("[name=path]", "/v2/cust\r")
+	c.hasRows(1)
+
+	const background = `getComputedStyle(document.body).backgroundColor`
+	before := browsertest.Run(c.Browser, chromedp.Evaluate[string](background))
+	c.Click(`[aria-label="Switch between light and dark"]`)
+	browsertest.Run(c.Browser, chromedp.Reload())
+	c.sees(".rows", "/v2/customers")
+	c.hasRows(1)
+	c.until(fmt.Sprintf("%s !== %q", background, before))
+}
+
 func TestConsoleTranslatesAPastedDocument(t *testing.T) {
 	t.Parallel()
 	c := openConsole(t, "", "#/default/translate")
 	c.Type("[name=document]", "{oops")
+	for _, d := range sandbox.Dialects() {
+		if !c.Holds(fmt.Sprintf(`!!document.querySelector('[name=to] [value=%s]')`, d.Name())) {
+			t.Errorf("%s is not on offer; add it to assets/format.js", d.Name())
+		}
+	}
 	c.press("main", "Translate")
 	c.sees(".translate .note.bad", "translated")
 

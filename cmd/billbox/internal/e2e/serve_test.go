@@ -11,13 +11,15 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+
+	"github.com/billbox/billbox/sandbox"
 )
 
 // tryExamples runs the curl lines that the server printed.
 func tryExamples(t *testing.T, s *server) {
 	t.Helper()
 	examples := regexp.MustCompile(`(?m)^  curl .*`).FindAllString(s.log(), -1)
-	if len(examples) != 4 {
+	if len(examples) != len(sandbox.Dialects()) {
 		t.Fatalf("%d examples in:\n%s", len(examples), s.log())
 	}
 	for _, example := range examples {
