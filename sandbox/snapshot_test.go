@@ -64,6 +64,18 @@ func TestBadSnapshotChangesNothing(t *testing.T) {
 	}
 }
 
+func TestSnapshotTimesWithAnOffsetKeepTheirDateInUTC(t *testing.T) {
+	t.Parallel()
+	r := newRig(t, sandbox.Config{})
+	r.advance("17d") // to 1 February, when the demo subscription is billed
+	snapshot := r.control("GET", "/snapshot", "").body
+	respelled := strings.ReplaceAll(snapshot, `"2030-02-01T00:00:00Z"`, `"2030-01-31T19:00:00-05:00"`)
+	r.control("PUT", "/snapshot", respelled).want(200, `"now":"2030-02-01T00:00:00Z"`)
+	r.control("GET", "/payments/1", "").want(200, `"paid_at":"2030-02-01T00:00:00Z"`, `"attempts":[{"at":"2030-02-01T00:00:00Z"`)
+	// A void is allowed only on the day of payment.
+	r.send("POST", "/api/transactions", `{"TransactionType":"Void","PnRef":1}`).want(200)
+}
+
 func TestSnapshotMayBeLargerThanABody(t *testing.T) {
 	t.Parallel()
 	r := newRig(t, sandbox.Config{})

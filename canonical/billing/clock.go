@@ -39,7 +39,7 @@ func (c clock) read(wall time.Time) time.Time {
 	if running := time.Unix(wall.Unix()+c.Offset, 0).UTC(); c.Follows && running.After(c.At) {
 		return running
 	}
-	return c.At
+	return wholeSeconds(c.At) // a snapshot may have spelled it with an offset
 }
 
 func wholeSeconds(t time.Time) time.Time { return time.Unix(t.Unix(), 0).UTC() }

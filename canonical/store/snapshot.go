@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strings"
 
 	bolt "go.etcd.io/bbolt"
 
@@ -132,53 +131,3 @@ func (c Contents) pairs(vet func(canonical.Record) error) ([]pair, error) {
 }
 
 const maxName = 100
-
-// recode decodes a record of any kind, and encodes it as Put would.
-func recode(kind canonical.Kind, document []byte) (record canonical.Record, entries [][]byte, value []byte, err error) {
-	if record = blank(kind); record == nil {
-		return nil, nil, nil, fmt.Errorf("there is no kind of record called %.60q", kind)
-	}
-	decoder := json.NewDecoder(bytes.NewReader(document))
-	decoder.DisallowUnknownFields()
-	if err := decoder.Decode(record); err != nil {
-		return nil, nil, nil, err
-	}
-	if record.Kind() != kind {
-		return nil, nil, nil, fmt.Errorf("it is a %.60s", record.Kind())
-	}
-	for dialect, part := range record.Header().Ext {
-		if !bytes.HasPrefix(part, []byte("{")) {
-			return nil, nil, nil, fmt.Errorf("its ext.%.40s is no object", dialect)
-		}
-	}
-	entries, value, err = encode(record)
-	return record, entries, value, err
-}
-
-func blank(kind canonical.Kind) canonical.Record {
-	if strings.HasPrefix(string(kind), string(canonical.NoteKind(""))) {
-		return new(canonical.Note)
-	}
-	switch kind {
-	case canonical.KindCustomer:
-		return new(canonical.Customer)
-	case canonical.KindPaymentMethod:
-		return new(canonical.PaymentMethod)
-	case canonical.KindPlan:
-		return new(canonical.Plan)
-	case canonical.KindSubscription:
-		return new(canonical.Subscription)
-	case canonical.KindPayment:
-		return new(canonical.Payment)
-	case canonical.KindInvoice:
-		return new(canonical.Invoice)
-	case canonical.KindCheckout:
-		return new(canonical.Checkout)
-	case canonical.KindEvent:
-		return new(canonical.Event)
-	case canonical.KindDelivery:
-		return new(canonical.Delivery)
-	default:
-		return nil
-	}
-}
