@@ -54,6 +54,12 @@ func TestParseAmountRefusesWhatItCannotReadExactly(t *testing.T) {
 	}
 }
 
+// addsUp reports whether the lines and the tax rate give the stated amounts.
+func addsUp(p c.Price) bool {
+	q := c.NewPrice(p.Currency, p.Lines, p.TaxRate)
+	return p.Net.Equal(q.Net) && p.Tax.Equal(q.Tax) && p.Total.Equal(q.Total)
+}
+
 func TestTaxIsRoundedOnceOnTheTotal(t *testing.T) {
 	t.Parallel()
 	line := func(price, quantity string) c.Line {
@@ -70,7 +76,7 @@ func TestTaxIsRoundedOnceOnTheTotal(t *testing.T) {
 		{[]c.Line{line("1.004", "1")}, "50", "1.00 0.51 1.51"},
 	} {
 		p := c.NewPrice("EUR", tc.lines, amount(t, tc.rate))
-		if got := fmt.Sprint(p.Net, p.Tax, p.Total); got != tc.want {
+		if got := fmt.Sprint(p.Net, p.Tax, p.Total); got != tc.want || !addsUp(p) {
 			t.Errorf("got %s, want %s", got, tc.want)
 		}
 	}
@@ -86,7 +92,7 @@ func TestNewAmountsKeepTheLinesWhileTheNetStands(t *testing.T) {
 		t.Errorf("a new tax gave %+v", got)
 	}
 	got := price.WithAmounts(c.FlatPrice("EUR", c.Whole(50), c.Whole(0), c.Whole(50)))
-	if len(got.Lines) != 1 || got.Lines[0].Number != 7 || got.Lines[0].Description != "first" ||
+	if len(got.Lines) != 1 || got.Lines[0].Number != 7 || got.Lines[0].Description != "first" || !addsUp(got) ||
 		!got.Lines[0].UnitPrice.Times(got.Lines[0].Quantity).Equal(c.Whole(50)) {
 		t.Errorf("a new net gave %+v", got)
 	}

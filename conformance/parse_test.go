@@ -141,7 +141,7 @@ func TestTheEditorSchemaAgreesWithTheParser(t *testing.T) {
 	}
 }
 
-func TestTheReferenceHasEveryMatcher(t *testing.T) {
+func TestTheReferenceHasEveryMatcherAndSoundExamples(t *testing.T) {
 	t.Parallel()
 	page, err := os.ReadFile("../docs/fixtures.md")
 	if err != nil {
@@ -154,6 +154,15 @@ func TestTheReferenceHasEveryMatcher(t *testing.T) {
 	for _, name := range match.Names() {
 		if !strings.Contains(string(page), "`"+name+":") || !strings.Contains(string(schema), `"`+name+`"`) {
 			t.Errorf("%s is missing from the reference or the schema", name)
+		}
+	}
+	examples := regexp.MustCompile("(?s)```yaml\n((?:name|dialect|sandbox):.*?)```").FindAllSubmatch(page, -1)
+	if len(examples) == 0 {
+		t.Error("found no example")
+	}
+	for _, example := range examples {
+		if _, err := conformance.Parse("example.yaml", example[1]); err != nil {
+			t.Errorf("%v in\n%s", err, example[1])
 		}
 	}
 }

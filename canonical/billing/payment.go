@@ -16,8 +16,11 @@ const mandateCheck = time.Minute
 func (tx *Tx) SavePayment(p *canonical.Payment) (err error) {
 	previous := &canonical.Payment{Status: canonical.PaymentScheduled, Due: tx.Today()}
 	if !isNew(p) {
-		if previous, err = tx.Payments().Get(p.Number); err != nil || (previous.Status != canonical.PaymentScheduled && same(p, previous)) {
+		if previous, err = tx.Payments().Get(p.Number); err != nil {
 			return err
+		}
+		if previous.Status != canonical.PaymentScheduled && same(p, previous) {
+			return nil // it cannot be changed, but this is no change
 		}
 	}
 	if err := cmp.Or(mustBeScheduled(previous, "changed"),

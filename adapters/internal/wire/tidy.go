@@ -61,7 +61,7 @@ func (t *tidier) object(object Object, s *shape, path string) (Tree, error) {
 	if s.Properties == nil {
 		return object, nil
 	}
-	tidy, taken := make(Object, len(object)), make(map[string]bool, len(object))
+	tidy := make(Object, len(object))
 	for _, sent := range slices.Sorted(maps.Keys(object)) {
 		name, err := t.name(sent, object, s, path)
 		if err != nil {
@@ -70,21 +70,20 @@ func (t *tidier) object(object Object, s *shape, path string) (Tree, error) {
 		if name == "" {
 			continue
 		}
-		if taken[name] {
+		if _, taken := tidy[name]; taken {
 			if err := t.ignoreRepeat(join(path, name), sent); err != nil {
 				return nil, err
 			}
 			continue
 		}
-		taken[name] = true
-		value, err := t.value(object[sent], s.Properties[name], join(path, name))
-		if err != nil {
+		if tidy[name], err = t.value(object[sent], s.Properties[name], join(path, name)); err != nil {
 			return nil, err
 		}
-		if value != nil || s.Properties[name].suiting(nil).allows("null") {
-			tidy[name] = value
-		}
 	}
+	// Nulls are dropped last, so that one still counts as the first of two spellings.
+	maps.DeleteFunc(tidy, func(name string, value Tree) bool {
+		return value == nil && !s.Properties[name].suiting(nil).allows("null")
+	})
 	return tidy, nil
 }
 

@@ -88,7 +88,8 @@ func (r *xmlReader) members(parent *etree.Element, l *Layout, path string) wire.
 }
 
 func (r *xmlReader) value(element *etree.Element, m *member, field string) wire.Tree {
-	hasText, hasElements := strings.TrimSpace(wire.ElementText(element)) != "", len(element.ChildElements()) > 0
+	written := wire.ElementText(element)
+	hasText, hasElements := strings.TrimSpace(written) != "", len(element.ChildElements()) > 0
 	switch {
 	case slices.ContainsFunc(element.Attr, marksNil):
 		return nil
@@ -103,9 +104,9 @@ func (r *xmlReader) value(element *etree.Element, m *member, field string) wire.
 		r.err = cmp.Or(r.err, error(adapters.Problemf(adapters.Malformed, "%s must hold text, not elements", field)))
 		return nil
 	case m.kind == text && m.enum == nil:
-		return wire.ElementText(element)
+		return written
 	default:
-		return r.typed(strings.TrimSpace(wire.ElementText(element)), m, field)
+		return r.typed(strings.TrimSpace(written), m, field)
 	}
 }
 
