@@ -29,35 +29,35 @@ const (
 // contractRequest is PostContract, PutContract and PatchContract. The keys are bound apart from it,
 // but have their place in its XML.
 type contractRequest struct {
-	ContractKey                canonical.Number   `json:",omitzero" codec:"derived"`
-	MerchantKey                canonical.Number   `json:",omitzero"`
-	CustomerKey                canonical.Number   `json:",omitzero"`
+	ContractKey                canonical.Number   `json:",omitzero" codec:"derived" nil:"never"`
+	MerchantKey                canonical.Number   `json:",omitzero" nil:"never"`
+	CustomerKey                canonical.Number   `json:",omitzero" nil:"never"`
 	Token                      *string            `json:",omitzero"`
-	BillAmount                 *codec.Decimal     `json:",omitzero"`
-	StartDate                  *string            `json:",omitzero" codec:"date"`
-	EndDate                    *string            `json:",omitzero" codec:"date"`
+	BillAmount                 *codec.Decimal     `json:",omitzero" nil:"patch"`
+	StartDate                  *string            `json:",omitzero" codec:"date" nil:"patch"`
+	EndDate                    *string            `json:",omitzero" codec:"date" nil:"patch"`
 	MerchantContractName       *string            `json:",omitzero"`
 	MerchantContractID         *string            `json:"MerchantContractId,omitzero"`
-	MaxFailures                wire.Optional[int] `json:",omitzero"`
-	BillingInterval            *int               `json:",omitzero"`
-	FailureInterval            *int               `json:",omitzero"`
-	EmailMerchant              *bool              `json:",omitzero"`
-	EmailCustomer              *bool              `json:",omitzero"`
-	EmailMerchantFailure       *bool              `json:",omitzero"`
-	EmailCustomerFailure       *bool              `json:",omitzero"`
-	TaxAmount                  *codec.Decimal     `json:",omitzero"`
-	TotalAmount                *codec.Decimal     `json:",omitzero"`
-	MaxAmount                  *codec.Decimal     `json:",omitzero"`
+	MaxFailures                wire.Optional[int] `json:",omitzero" nil:"patch"`
+	BillingInterval            *int               `json:",omitzero" nil:"patch"`
+	FailureInterval            *int               `json:",omitzero" nil:"patch"`
+	EmailMerchant              *bool              `json:",omitzero" nil:"patch"`
+	EmailCustomer              *bool              `json:",omitzero" nil:"patch"`
+	EmailMerchantFailure       *bool              `json:",omitzero" nil:"patch"`
+	EmailCustomerFailure       *bool              `json:",omitzero" nil:"patch"`
+	TaxAmount                  *codec.Decimal     `json:",omitzero" nil:"patch"`
+	TotalAmount                *codec.Decimal     `json:",omitzero" nil:"patch"`
+	MaxAmount                  *codec.Decimal     `json:",omitzero" nil:"patch"`
 	CustomFields               *[]customField     `json:",omitzero"`
-	BillingPeriod              *period            `json:",omitzero" enum:"DAY,WEEK,MONTH,YEAR"`
-	ActivationStatus           *activation        `json:",omitzero" enum:"Pending,Active,Inactive,Deleted"`
-	FailurePeriod              *period            `json:",omitzero" enum:"DAY,WEEK"`
-	EmailCustomerReceiptOption *receiptOption     `json:",omitzero" enum:"Never,OnApproval,OnDecline,All"`
+	BillingPeriod              *period            `json:",omitzero" enum:"DAY,WEEK,MONTH,YEAR" nil:"patch"`
+	ActivationStatus           *activation        `json:",omitzero" enum:"Pending,Active,Inactive,Deleted" nil:"patch"`
+	FailurePeriod              *period            `json:",omitzero" enum:"DAY,WEEK" nil:"patch"`
+	EmailCustomerReceiptOption *receiptOption     `json:",omitzero" enum:"Never,OnApproval,OnDecline,All" nil:"patch"`
 }
 
 type customField struct {
 	CustomValue string `json:",omitzero"`
-	CustomKey   int
+	CustomKey   int    `nil:"never"`
 }
 
 // contractDetail has its members in the order of the gateway's JSON.
@@ -100,7 +100,9 @@ type contractQuery struct {
 }
 
 func (contractRequest) DataContract() codec.Contract {
-	return gateway("Contracts.Requests", "PutContract")
+	contract := gateway("Contracts.Requests", "PutContract")
+	contract.Subclassed = true
+	return contract
 }
 
 func (customField) DataContract() codec.Contract {

@@ -7,7 +7,7 @@ import (
 
 // customerRequest is PostCustomer, PutCustomer and PatchCustomer.
 type customerRequest struct {
-	CustomerKey      canonical.Number `json:",omitzero" codec:"derived"`
+	CustomerKey      canonical.Number `json:",omitzero" codec:"derived" nil:"never"`
 	MerchantKey      canonical.Number `json:",omitzero"`
 	CustomerID       *string          `json:"CustomerId,omitzero"`
 	CustomerName     *string          `json:",omitzero"`

@@ -2,6 +2,7 @@ package syntch
 
 import (
 	"cmp"
+	"slices"
 	"strings"
 
 	"github.com/billbox/billbox/adapters"
@@ -110,12 +111,17 @@ func listCustomers(r *request, in *customerQuery) ([]customerDetail, error) {
 // customerOrder returns nil for the order of keys, which alone can be paged without reading every customer.
 func customerOrder(field string, customers int, f *adapters.Findings) func(a, b *canonical.Customer) int {
 	switch {
-	case field == "CustomerKey":
+	case field == "CustomerKey", field == "MerchantKey": // there is one merchant
 		return nil
 	case field == "" && customers > mostSorted:
 		f.Warn(warnUnsorted, "SortField", "the provider would sort by CustomerId, but above %d customers this list is in key order; "+
 			"send SortField=CustomerKey, or SortField=CustomerId to have them all read and sorted", mostSorted)
 		return nil
+	case field == "ActivationStatus": // as .NET sorts an enum, by its number
+		order := []activation{pending, active, inactive, deleted}
+		return func(a, b *canonical.Customer) int {
+			return slices.Index(order, customerActivation(a.Status)) - slices.Index(order, customerActivation(b.Status))
+		}
 	default:
 		return func(a, b *canonical.Customer) int {
 			return strings.Compare(customerText(a, field), customerText(b, field))

@@ -2,6 +2,7 @@ package syntch
 
 import (
 	"cmp"
+	"math"
 	"slices"
 	"time"
 
@@ -9,7 +10,11 @@ import (
 	"github.com/billbox/billbox/canonical/store"
 )
 
-const defaultPageSize = 20
+const (
+	defaultPageSize = 20
+	// everything is the size of a list that is not paged.
+	everything = math.MaxInt32
+)
 
 // direction is a SortDirection. Anything but Desc ascends.
 type direction string

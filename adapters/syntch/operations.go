@@ -78,7 +78,7 @@ func (k tokenKind[In, Out]) operations() []ss.Operation {
 
 func tokenOperations() []ss.Operation {
 	return []ss.Operation{
-		operation("GetAllTokens", "GET "+customerPath+"/tokens", "List a customer's card and check tokens", "", "AllTokens", ss.Handle(listAllTokens)),
+		operation("GetAllTokens", "GET "+customerPath+"/tokens", "List a customer's card and check tokens", "AllTokensQuery", "AllTokens", ss.Handle(listAllTokens)),
 		operation("PostPnRefToken", "POST "+merchantPath+"/tokens", "Store the card or check of a past transaction", "PnRefTokenRequest", "PnRefToken", ss.Handle(tokenise)),
 	}
 }

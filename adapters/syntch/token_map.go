@@ -169,3 +169,16 @@ func newToken(format tokenFormat, m *canonical.PaymentMethod, sandbox string, se
 		return fmt.Sprintf("%x", sum[:18])
 	}
 }
+
+// formatOfToken undoes newToken. A token that another dialect made counts as a Uid.
+func formatOfToken(token string) tokenFormat {
+	const cardLength = 16
+	switch {
+	case strings.Trim(token, "0123456789") != "" || len(token) > cardLength:
+		return uidToken
+	case len(token) == cardLength:
+		return cardToken
+	default:
+		return integerToken
+	}
+}

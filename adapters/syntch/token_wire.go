@@ -9,6 +9,7 @@ import (
 type tokenFormat string
 
 const (
+	uidToken     tokenFormat = "Uid"
 	integerToken tokenFormat = "Integer"
 	cardToken    tokenFormat = "CardFormat"
 )
@@ -62,7 +63,7 @@ type allTokens struct {
 }
 
 type pnRefRequest struct {
-	PnRef       canonical.Number
+	PnRef       canonical.Number `nil:"never"`
 	CustomerKey canonical.Number `json:",omitzero"`
 	TokenFormat tokenFormat      `json:",omitzero" enum:",Uid,Integer,CardFormat"`
 }
@@ -83,15 +84,35 @@ type tokenQuery struct {
 	SortDirection direction `enum:"Asc,Desc"`
 }
 
+// customerTokenQuery is GetAllTokens, whose customer is in the path.
+type customerTokenQuery struct {
+	BeginningDate *string `codec:"date"`
+	EndingDate    *string `codec:"date"`
+	SortField     string
+	PageSize      int
+	PageNumber    int
+	SortDirection direction `enum:"Asc,Desc"`
+}
+
+func (customerTokenQuery) DataContract() codec.Contract {
+	return gateway("Tokens.Requests", "GetAllTokens")
+}
+
 func (cardRequest) DataContract() codec.Contract { return gateway("Tokens.Requests", "PostCardToken") }
 func (checkRequest) DataContract() codec.Contract {
 	return gateway("Tokens.Requests", "PostCheckToken")
 }
-func (tokenQuery) DataContract() codec.Contract  { return gateway("Tokens.Requests", "GetCardTokens") }
-func (cardDetail) DataContract() codec.Contract  { return gateway("Tokens.Responses", "CardToken") }
-func (checkDetail) DataContract() codec.Contract { return gateway("Tokens.Responses", "CheckToken") }
-func (allTokens) DataContract() codec.Contract   { return gateway("Tokens.Responses", "AllTokens") }
-func (pnRefToken) DataContract() codec.Contract  { return gateway("Tokens.Responses", "PnRefToken") }
+func (tokenQuery) DataContract() codec.Contract { return gateway("Tokens.Requests", "GetCardTokens") }
+func (cardDetail) DataContract() codec.Contract {
+	return gateway("Tokens.Responses", "CardTokenDetail")
+}
+func (checkDetail) DataContract() codec.Contract {
+	return gateway("Tokens.Responses", "CheckTokenDetail")
+}
+func (allTokens) DataContract() codec.Contract { return gateway("Tokens.Responses", "TokenDetails") }
+func (pnRefToken) DataContract() codec.Contract {
+	return gateway("Tokens.Responses", "PnRefTokenDetail")
+}
 func (pnRefRequest) DataContract() codec.Contract {
 	return gateway("Tokens.Requests", "PostPnRefToken")
 }

@@ -90,17 +90,37 @@ func (k tokenKind[In, Out]) patch(r *request, in *In) (Out, error) { return k.ch
 
 func (k tokenKind[In, Out]) change(r *request, in *In, mode editMode) (out Out, err error) {
 	err = k.each(r, 1, r.Update, func(tx *billing.Tx, m *canonical.PaymentMethod) error {
+		owner := m.Customer
 		format, err := k.edit(m, in, mode, &r.Findings)
 		if err != nil {
 			return err
 		}
-		if format != "" && mode == patching {
+		if m.Customer != owner && m.Customer != 0 {
+			if err := warnOfOtherPayers(r, tx, m); err != nil {
+				return err
+			}
+		}
+		if format != "" && format != formatOfToken(m.Token) {
 			r.Warn(warnNoEffect, "TokenFormat", "TokenFormat was ignored, since a token never changes; store the %s again for one in another format", k.noun)
 		}
 		out, err = k.show(m)
 		return cmp.Or(err, saveToken(tx, m))
 	})
 	return out, err
+}
+
+// warnOfOtherPayers names the contracts that a token still pays for, although it is another customer's.
+func warnOfOtherPayers(r *request, tx *billing.Tx, m *canonical.PaymentMethod) error {
+	for sub, err := range tx.Subscriptions().All(store.Query{Index: store.OfPaymentMethod(m.Number)}) {
+		if err != nil {
+			return err
+		}
+		if sub.Customer != m.Customer && sub.Status != canonical.SubscriptionCancelled {
+			const message = "contract %d of customer %d is still billed to this token, which is customer %d's; give it another Token"
+			r.Warn(warnTokenInUse, "CustomerKey", message, sub.Number, sub.Customer, m.Customer)
+		}
+	}
+	return nil
 }
 
 func (k tokenKind[In, Out]) remove(r *request, _ *nothing) (nothing, error) {
@@ -167,14 +187,28 @@ func (k tokenKind[In, Out]) list(r *request, in *tokenQuery) ([]Out, error) {
 	return showAll(page, k.show)
 }
 
-func listAllTokens(r *request, _ *nothing) (all allTokens, err error) {
+func listAllTokens(r *request, in *customerTokenQuery) (all allTokens, err error) {
 	customer, err := customerKey(r)
 	if err != nil {
 		return all, err
 	}
+	v := review{Findings: &r.Findings}
+	first := v.date("BeginningDate", in.BeginningDate, 0)
+	last := v.date("EndingDate", in.EndingDate, 0)
+	if err := v.err(); err != nil {
+		return all, err
+	}
+	// Within one customer, both values of SortField give the order of keys.
+	list := listing[canonical.PaymentMethod]{
+		index: store.OfCustomer(customer), size: in.PageSize, number: in.PageNumber, direction: in.SortDirection,
+		keep: func(m *canonical.PaymentMethod) bool { return isToken(m) && within(m.CreatedAt, first, last) },
+	}
+	if in.PageSize == 0 && in.PageNumber == 0 {
+		list.size = everything
+	}
 	byType := map[canonical.MethodType][]*canonical.PaymentMethod{}
 	err = r.View(func(tx *billing.Tx) error {
-		methods, err := tx.PaymentMethods().Page(store.Query{Index: store.OfCustomer(customer)}, 0, -1)
+		methods, err := list.page(tx.PaymentMethods())
 		for _, m := range methods {
 			byType[m.Type] = append(byType[m.Type], m)
 		}

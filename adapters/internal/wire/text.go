@@ -74,8 +74,8 @@ func detect(body []byte, contentType string) (encoding.Encoding, string, error) 
 	}
 	// .NET declares UTF-16 on XML that was written to a string, whatever it is then sent as.
 	if label := declared(body, contentType); label != "" && !strings.HasPrefix(label, "utf") {
-		enc, err := htmlindex.Get(label)
-		if err != nil {
+		enc := encodingNamed(label)
+		if enc == nil {
 			return nil, "", adapters.Problemf(adapters.Malformed, "the body's encoding, %.40q, is unknown; send UTF-8", label)
 		}
 		return enc, label, nil
@@ -87,6 +87,18 @@ func detect(body []byte, contentType string) (encoding.Encoding, string, error) 
 		return nil, "", adapters.Problemf(adapters.Malformed, "the body mixes UTF-8 with bytes of another encoding; send UTF-8, or declare the charset")
 	}
 	return charmap.Windows1252, "Windows-1252 (a guess: it is not UTF-8 and declares no other charset)", nil
+}
+
+// encodingNamed returns nil for an unknown label. Languages punctuate the same names differently:
+// Python has latin-1, iso8859_15 and cp-1252 where the web has latin1, iso-8859-15 and cp1252.
+func encodingNamed(label string) encoding.Encoding {
+	hyphenated := strings.ReplaceAll(label, "_", "-")
+	for _, spelling := range []string{label, hyphenated, strings.ReplaceAll(hyphenated, "-", "")} {
+		if enc, err := htmlindex.Get(spelling); err == nil {
+			return enc
+		}
+	}
+	return nil
 }
 
 func declared(body []byte, contentType string) string {

@@ -13,7 +13,9 @@ import (
 var (
 	// dateTime splits text into a date, a time of day and a zone.
 	dateTime = regexp.MustCompile(`^(.*?)(?:(?:T|,?\s+)(\d{1,2}:\d{2}(?::\d{2})?)(?:[.,]\d+)?\s*([AP]M)?\s*(Z|UTC|GMT|[+-]\d{2}(?::?\d{2})?)?)?$`)
-	yearLast = regexp.MustCompile(`^(\d{1,2})[-/.](\d{1,2})[-/.](\d{4})$`)
+	// zonedDate is XML Schema's date, which may have a zone although it has no time of day.
+	zonedDate = regexp.MustCompile(`^(\d{4}-\d{2}-\d{2})(Z|[+-]\d{2}:?\d{2})$`)
+	yearLast  = regexp.MustCompile(`^(\d{1,2})[-/.](\d{1,2})[-/.](\d{4})$`)
 )
 
 // ParseTime reads a date or a time, in zone unless it names its own; the result keeps the zone that
@@ -21,7 +23,8 @@ var (
 // if they have one meaning: 31/01/2030 has, and 01/02/2030 has not.
 func ParseTime(field, text string, zone *time.Location, f *adapters.Findings) (time.Time, error) {
 	refusal := canonical.Invalid(field, "must be a real date, such as 2030-01-31 or 2030-01-31T09:30:00; got %.40q", text)
-	parts := dateTime.FindStringSubmatch(strings.ToUpper(strings.TrimSpace(text)))
+	plain := strings.ToUpper(strings.TrimSpace(text))
+	parts := dateTime.FindStringSubmatch(zonedDate.ReplaceAllString(plain, "${1}T00:00${2}"))
 	if parts == nil {
 		return time.Time{}, refusal
 	}

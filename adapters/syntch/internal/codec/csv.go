@@ -49,8 +49,25 @@ func looksLikeFormula(cell string) bool {
 	return strings.IndexAny(strings.TrimLeft(cell, " '"), formulaStarts) == 0
 }
 
+// withLineFeeds turns the bare CRs with which a Mac's spreadsheets end lines into LFs. One inside
+// quotes is part of a cell, and stays.
+func withLineFeeds(document []byte) []byte {
+	out := bytes.Clone(document)
+	quoted := false
+	for i, c := range document {
+		switch {
+		case c == '"':
+			quoted = !quoted
+		case c == '\r' && !quoted && !bytes.HasPrefix(document[i+1:], []byte("\n")):
+			out[i] = '\n'
+		}
+	}
+	return out
+}
+
 // ReadCSV reads a header and one row. An empty cell is a member that was not sent.
 func ReadCSV(document []byte, f *adapters.Findings) (wire.Object, error) {
+	document = withLineFeeds(document)
 	if header, _, _ := bytes.Cut(document, []byte("\n")); bytes.ContainsAny(header, ";\t|") {
 		return nil, adapters.Problemf(adapters.Malformed, "the CSV must have commas between its cells")
 	}

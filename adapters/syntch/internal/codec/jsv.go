@@ -42,6 +42,12 @@ func (m *member) plain(value reflect.Value) string {
 	switch {
 	case m.layout != nil:
 		return string(m.layout.appendJSV(nil, value))
+	case m.kind == texts:
+		items := make([]string, value.Len())
+		for i := range items {
+			items[i] = quoteJSV(value.Index(i).String())
+		}
+		return "[" + strings.Join(items, ",") + "]"
 	case m.kind == boolean && value.Bool():
 		return "True"
 	case m.kind == boolean:

@@ -1,8 +1,9 @@
 // Package codec reads and writes structs as a ServiceStack service does: DataContract XML, JSV and
 // CSV. A struct's JSON tags name its members in every format, and omitzero makes a zero value null.
 //
-// Two more tags describe requests. codec:"date" marks text that holds a date, and codec:"derived" a
-// member that a subclass declares. enum lists an enum's names by their numbers.
+// More tags describe requests. codec:"date" marks text that holds a date, and codec:"derived" a
+// member that a subclass declares. enum lists an enum's names by their numbers. nil:"never" marks a
+// .NET value type, which cannot be nil, and nil:"patch" one that is nullable only in a patch.
 package codec
 
 import (
@@ -18,6 +19,9 @@ type Contract struct {
 	Name      string
 	Namespace string
 	Ordered   bool // its members keep their declared order, instead of being sorted
+	// Subclassed says that the type called Name is known to declare the derived members. Any other
+	// that shares the struct may have them last, or sorted among the rest.
+	Subclassed bool
 }
 
 // Type is a struct that can be read or written.
@@ -42,9 +46,11 @@ const (
 	text kind = iota
 	date
 	boolean
+	integer
 	number
 	object
 	list
+	texts // a list of strings
 )
 
 type member struct {
@@ -55,6 +61,7 @@ type member struct {
 	nullable bool
 	wrapped  bool // in a wire.Optional
 	derived  bool
+	nilIn    string // the nil tag
 	enum     []string
 	layout   *Layout // of an object, or of a list's items
 }
@@ -100,7 +107,7 @@ func (c *Codec) member(field reflect.StructField) *member {
 	m := &member{
 		name: cmp.Or(name, field.Name), index: field.Index[0],
 		nullable: options == "omitzero", derived: field.Tag.Get("codec") == "derived",
-		wrapped: field.Type.Implements(reflect.TypeFor[optional]()),
+		wrapped: field.Type.Implements(reflect.TypeFor[optional]()), nilIn: field.Tag.Get("nil"),
 	}
 	if names := field.Tag.Get("enum"); names != "" {
 		m.enum = strings.Split(names, ",")
@@ -112,12 +119,16 @@ func (c *Codec) member(field reflect.StructField) *member {
 		m.kind = text
 	case t.Kind() == reflect.Bool:
 		m.kind = boolean
+	case t.Kind() == reflect.Slice && t.Elem().Kind() == reflect.String:
+		m.kind = texts
 	case t.Kind() == reflect.Slice:
 		m.kind, m.layout = list, c.Layout(t)
 	case t.Kind() == reflect.Struct && t != reflect.TypeFor[Decimal]():
 		m.kind, m.layout = object, c.Layout(t)
-	default:
+	case t == reflect.TypeFor[Decimal]():
 		m.kind = number
+	default:
+		m.kind = integer
 	}
 	return m
 }

@@ -79,6 +79,12 @@ func (l *Layout) Expand(fields wire.Object, f *adapters.Findings) (err error) {
 		written, isText := Text(value)
 		switch {
 		case m == nil || !isText:
+		case m.kind == texts && written != "":
+			// A query may leave the brackets out.
+			items := "[" + strings.TrimSuffix(strings.TrimPrefix(written, "["), "]") + "]"
+			if fields[name], err = ReadJSV([]byte(items), f); err != nil {
+				return canonical.Invalid(m.name, "must be a list, or values with commas between: %v", err)
+			}
 		case m.layout != nil && written != "":
 			if fields[name], err = ReadJSV([]byte(written), f); err != nil {
 				return canonical.Invalid(m.name, "must be an object or a list, or JSV text for one: %v", err)

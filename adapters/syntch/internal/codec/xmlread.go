@@ -2,6 +2,7 @@ package codec
 
 import (
 	"cmp"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -10,6 +11,7 @@ import (
 
 	"github.com/billbox/billbox/adapters"
 	"github.com/billbox/billbox/adapters/internal/wire"
+	"github.com/billbox/billbox/canonical"
 )
 
 // The findings that only XML gives rise to.
@@ -19,6 +21,13 @@ const (
 	warnRoot      adapters.WarningCode = "xml_root"
 )
 
+// The spellings of XML Schema, which alone .NET reads.
+var (
+	xmlInteger = regexp.MustCompile(`^[+-]?\d+$`)
+	xmlDecimal = regexp.MustCompile(`^[+-]?(\d+\.?\d*|\.\d+)$`)
+	xmlDate    = regexp.MustCompile(`^\d{4}-\d\d-\d\d(T\d\d:\d\d:\d\d(\.\d+)?)?(Z|[+-]\d\d:\d\d)?$`)
+)
+
 // ReadXML reads a document whose root should be called name. Where .NET would drop a member in
 // silence or refuse a value whose meaning is plain, the member is kept and tolerated.
 func (l *Layout) ReadXML(document []byte, name string, f *adapters.Findings) (wire.Object, error) {
@@ -26,7 +35,7 @@ func (l *Layout) ReadXML(document []byte, name string, f *adapters.Findings) (wi
 	if err != nil {
 		return nil, err
 	}
-	r := &xmlReader{findings: f}
+	r := &xmlReader{findings: f, operation: name}
 	switch {
 	case root.Tag == name:
 	case strings.EqualFold(root.Tag, name) || strings.Contains(root.Tag, subject(name)):
@@ -49,6 +58,7 @@ func subject(operation string) string {
 
 type xmlReader struct {
 	findings   *adapters.Findings
+	operation  string
 	rootAstray bool // then its members are too, and one finding says it all
 	err        error
 }
@@ -59,6 +69,7 @@ func (r *xmlReader) tolerate(code adapters.WarningCode, field, format string, ar
 
 func (r *xmlReader) members(parent *etree.Element, l *Layout, path string) wire.Object {
 	fields := wire.Object{}
+	inOrder := r.orderOf(parent, l)
 	var furthest *member
 	for element := range parent.ChildElementsSeq() {
 		m := l.folded[strings.ToLower(element.Tag)]
@@ -77,7 +88,7 @@ func (r *xmlReader) members(parent *etree.Element, l *Layout, path string) wire.
 		if element.NamespaceURI() != l.Namespace && (path != "" || !r.rootAstray) {
 			r.tolerate(warnNamespace, field, "the provider would skip %s in silence; put it in the namespace %s", field, l.Namespace)
 		}
-		if furthest != nil && m.rank < furthest.rank {
+		if furthest != nil && inOrder(m, furthest) < 0 {
 			r.tolerate(warnOrder, field, "the provider would drop %s in silence, because it comes after %s; move it before that", field, furthest.name)
 		} else {
 			furthest = m
@@ -87,17 +98,51 @@ func (r *xmlReader) members(parent *etree.Element, l *Layout, path string) wire.
 	return fields
 }
 
+// orderOf returns the order that an element's children are held to. Where it is not known whether a
+// subclass declares the derived members, that is whichever of the two loses fewer of them.
+func (r *xmlReader) orderOf(parent *etree.Element, l *Layout) func(a, b *member) int {
+	byRank := func(a, b *member) int { return cmp.Compare(a.rank, b.rank) }
+	if l.Ordered || (l.Subclassed && r.operation == l.Name) {
+		return byRank
+	}
+	byName := func(a, b *member) int { return strings.Compare(a.name, b.name) }
+	if l.dropped(parent, byName) < l.dropped(parent, byRank) {
+		return byName
+	}
+	return byRank
+}
+
+// dropped counts the children that .NET would skip, as they come after one that follows them in order.
+func (l *Layout) dropped(parent *etree.Element, order func(a, b *member) int) (count int) {
+	var furthest *member
+	for element := range parent.ChildElementsSeq() {
+		switch m := l.folded[strings.ToLower(element.Tag)]; {
+		case m == nil:
+		case furthest != nil && order(m, furthest) < 0:
+			count++
+		default:
+			furthest = m
+		}
+	}
+	return count
+}
+
 func (r *xmlReader) value(element *etree.Element, m *member, field string) wire.Tree {
 	written := wire.ElementText(element)
 	hasText, hasElements := strings.TrimSpace(written) != "", len(element.ChildElements()) > 0
 	switch {
 	case slices.ContainsFunc(element.Attr, marksNil):
+		if m.nilIn == "never" || (m.nilIn == "patch" && !strings.HasPrefix(r.operation, "Patch")) {
+			r.tolerate(adapters.WarnType, field, "%s is nil, which the provider would refuse in XML; leave it out or give it a value", field)
+		}
 		return nil
-	case m.layout != nil && hasText:
+	case m.namespace() != "" && hasText:
 		r.err = cmp.Or(r.err, error(adapters.Problemf(adapters.Malformed, "%s must hold elements, not text", field)))
 		return nil
 	case m.kind == object:
 		return r.members(element, m.layout, field+".")
+	case m.kind == texts:
+		return r.strings(element, field)
 	case m.kind == list:
 		return r.items(element, m.layout, field)
 	case hasElements:
@@ -106,7 +151,7 @@ func (r *xmlReader) value(element *etree.Element, m *member, field string) wire.
 	case m.kind == text && m.enum == nil:
 		return written
 	default:
-		return r.typed(strings.TrimSpace(written), m, field)
+		return r.typed(written, m, field)
 	}
 }
 
@@ -123,21 +168,45 @@ func (r *xmlReader) items(parent *etree.Element, l *Layout, field string) wire.T
 	return items
 }
 
+func (r *xmlReader) strings(parent *etree.Element, field string) wire.Tree {
+	items := []wire.Tree{}
+	for element := range parent.ChildElementsSeq() {
+		if element.Tag != "string" || element.NamespaceURI() != ArraysNamespace {
+			const message = "the provider would leave %s empty in silence; each item must be a <string> in the namespace %s"
+			r.tolerate(warnNamespace, field, message, field, ArraysNamespace)
+		}
+		items = append(items, wire.ElementText(element))
+	}
+	return items
+}
+
 // typed tolerates the spellings that the provider takes in JSON, but not in XML.
-func (r *xmlReader) typed(written string, m *member, field string) wire.Tree {
+func (r *xmlReader) typed(padded string, m *member, field string) wire.Tree {
 	const refused = "%s is %.40q, which the provider would refuse in XML; "
+	written := strings.TrimSpace(padded)
+	lower := strings.ToLower(written)
 	switch {
 	case written == "":
 		r.tolerate(adapters.WarnType, field, "%s is empty, which the provider would refuse in XML; leave it out or give it a value", field)
 		return nil
 	case m.enumName(written) != "":
 		r.tolerate(adapters.WarnType, field, refused+"write %s", field, written, m.enumName(written))
-	case m.kind == boolean && (written == "True" || written == "TRUE" || written == "False" || written == "FALSE"):
+	case m.enum != nil && written != padded:
+		r.tolerate(adapters.WarnType, field, refused+"write it without white space round it", field, padded)
+	case m.kind == boolean && written != lower && (lower == "true" || lower == "false"):
 		r.tolerate(adapters.WarnLetterCase, field, refused+"write it in lower case", field, written)
-	case m.kind == number && strings.ContainsAny(written, "eE") && strings.Trim(written, "0123456789+-.eE") == "":
-		r.tolerate(adapters.WarnType, field, refused+"write it without an exponent", field, written)
-	case m.kind == date && (len(written) < len("2030-01-31") || written[4] != '-' || written[7] != '-'):
-		r.tolerate(adapters.WarnDateSpelling, field, refused+"write it as YYYY-MM-DD", field, written)
+	case m.kind == integer && !xmlInteger.MatchString(written) && isNumber(written):
+		r.tolerate(adapters.WarnType, field, refused+"write a whole number, without a point or an exponent", field, written)
+	case m.kind == number && !xmlDecimal.MatchString(written) && isNumber(written):
+		r.tolerate(adapters.WarnType, field, refused+"write only digits and a point, without an exponent", field, written)
+	case m.kind == date && !xmlDate.MatchString(written):
+		r.tolerate(adapters.WarnDateSpelling, field, refused+"write it as YYYY-MM-DD or YYYY-MM-DDThh:mm:ss", field, written)
 	}
 	return written
+}
+
+// isNumber leaves what cannot be understood at all to the binder, which refuses it.
+func isNumber(written string) bool {
+	_, err := canonical.ParseAmount("", written)
+	return err == nil
 }

@@ -11,6 +11,8 @@ import (
 const (
 	declaration       = `<?xml version="1.0" encoding="utf-8"?>`
 	instanceNamespace = "http://www.w3.org/2001/XMLSchema-instance"
+	// ArraysNamespace is that of .NET's own collections.
+	ArraysNamespace = "http://schemas.microsoft.com/2003/10/Serialization/Arrays"
 )
 
 // XML writes a Type, or a slice of them, as .NET's DataContractSerializer does.
@@ -54,14 +56,18 @@ func (l *Layout) writeMembers(parent *etree.Element, owner reflect.Value, prefix
 		element.Tag, element.Child = prefix+m.name, n.children[:0]
 		parent.AddChild(element)
 		// The prefix is named for its depth, and is declared even if nothing uses it.
-		if m.layout != nil && m.layout.Namespace != l.Namespace {
+		if namespace := m.namespace(); namespace != "" && namespace != l.Namespace {
 			inner = "d" + strconv.Itoa(depth) + "p1"
-			element.CreateAttr("xmlns:"+inner, m.layout.Namespace)
+			element.CreateAttr("xmlns:"+inner, namespace)
 			inner += ":"
 		}
 		switch value, ok := m.of(owner); {
 		case !ok:
 			element.CreateAttr("i:nil", "true")
+		case m.kind == texts:
+			for i := range value.Len() {
+				element.CreateElement(inner + "string").SetText(value.Index(i).String())
+			}
 		case m.kind == list:
 			m.layout.writeItems(element, value, inner, depth+1)
 		case m.kind == object:
@@ -70,5 +76,17 @@ func (l *Layout) writeMembers(parent *etree.Element, owner reflect.Value, prefix
 			n.text.Data = scalar(value)
 			element.AddChild(&n.text)
 		}
+	}
+}
+
+// namespace returns that of a member's children, or nothing if it has none.
+func (m *member) namespace() string {
+	switch {
+	case m.kind == texts:
+		return ArraysNamespace
+	case m.layout != nil:
+		return m.layout.Namespace
+	default:
+		return ""
 	}
 }

@@ -43,7 +43,7 @@ func (responseError) DataContract() codec.Contract { return Own("ResponseError")
 func (ResponseStatus) DataContract() codec.Contract { return Own("ResponseStatus") }
 
 func (dictionary) DataContract() codec.Contract {
-	return codec.Contract{Namespace: "http://schemas.microsoft.com/2003/10/Serialization/Arrays"}
+	return codec.Contract{Namespace: codec.ArraysNamespace}
 }
 
 // Own returns the contract of one of the framework's own types.
@@ -65,7 +65,10 @@ func (s *Service) Refuse(c *adapters.Call, p *adapters.Problem) adapters.Reply {
 		if t.operation == "" {
 			return wire.Reply(http.StatusNotFound, "text/plain", []byte("404"))
 		}
-		status, body.ErrorCode, body.Message = http.StatusMethodNotAllowed, "NotImplementedException", s.notImplemented(t.operation)
+		// The router's hint is about declared routes, so it is replaced for the headers and the journal too.
+		p.Message = s.notImplemented(t.operation)
+		status = http.StatusMethodNotAllowed
+		body.ErrorCode, body.Message = "NotImplementedException", p.Message
 	}
 	reply := adapters.Reply{Header: http.Header{}}
 	if p.Kind != adapters.Unauthorized || p.Code != "" {
