@@ -68,6 +68,9 @@ func (r *amountRequest) over(base canonical.Money, f *adapters.Findings) (m cano
 		return base, nil
 	}
 	m = base
+	if inner := r.Currency.Code; r.CurrencyCode != "" && inner != "" && inner != base.Currency && string(inner) != r.CurrencyCode {
+		f.Warn(warnIgnored, "amount.currency.code", "amount.currency.code was ignored, as amount.currency_code says otherwise; send only that")
+	}
 	if code := cmp.Or(r.CurrencyCode, string(r.Currency.Code)); code != "" {
 		if m.Currency, err = canonical.ParseCurrency("amount.currency_code", code); err != nil {
 			return m, err

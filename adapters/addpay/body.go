@@ -41,12 +41,13 @@ func (d *dialect) bind(tree wire.Tree, definition string, dst any, f *adapters.F
 	return d.binder.Bind(tree, "addpay/"+definition, dst, wire.Habits{LooseTypes: true}, f)
 }
 
-func (d *dialect) read(c *adapters.Call, definition string, dst any) error {
+// read binds a call's body, and returns the body as it was sent.
+func (d *dialect) read(c *adapters.Call, definition string, dst any) (wire.Tree, error) {
 	tree, err := readBody(c)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	return d.bind(tree, definition, dst, &c.Findings)
+	return tree, d.bind(tree, definition, dst, &c.Findings)
 }
 
 // withoutFields serves a route that takes no fields. Clients send it [], {} or {"id": …} all the
@@ -54,7 +55,7 @@ func (d *dialect) read(c *adapters.Call, definition string, dst any) error {
 func (d *dialect) withoutFields(handle handler) handler {
 	return func(c *adapters.Call) (adapters.Reply, error) {
 		if len(c.Body) > 0 {
-			if err := d.read(c, "NoFields", &struct{}{}); err != nil {
+			if _, err := d.read(c, "NoFields", &struct{}{}); err != nil {
 				return adapters.Reply{}, err
 			}
 		}

@@ -12,6 +12,9 @@ const (
 	intervalWeek  = "WEEK"
 )
 
+// elasticContract is the type that AddPay's SDK sends. We take it for a queue of any amounts.
+const elasticContract = "ELASTIC"
+
 // contractPart is this dialect's part of a subscription's Ext. It is text for the mandate form,
 // and none of it decides what is charged or when.
 type contractPart struct {

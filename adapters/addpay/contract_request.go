@@ -10,7 +10,8 @@ import (
 
 // contractRequest creates or updates a contract. What it leaves out stays as it is.
 type contractRequest struct {
-	ID               string                    `json:"id,omitzero"` // inside a transaction, names a contract that exists
+	ID               string                    `json:"id,omitzero"`   // inside a transaction, names a contract that exists
+	Type             wire.Tree                 `json:"type,omitzero"` // only inside a transaction
 	Reference        *string                   `json:"reference,omitzero"`
 	Description      orFalse[string]           `json:"description,omitzero"`
 	Interval         string                    `json:"interval,omitzero"`
@@ -28,6 +29,14 @@ func newContract(today canonical.Date) canonical.Bundle {
 		Subscription: &canonical.Subscription{Status: canonical.SubscriptionPending, Queued: true, Start: today},
 		Plan:         &canonical.Plan{Price: canonical.FlatPrice(homeCurrency, zero, zero, zero)},
 	}
+}
+
+// actionDayOf returns the action day on which a date falls.
+func actionDayOf(d canonical.Date, interval string) int {
+	if interval == intervalWeek {
+		return d.Weekday()
+	}
+	return d.Time().Day()
 }
 
 // apply edits a contract, or fills one from newContract.

@@ -86,9 +86,11 @@ func getContract(c *adapters.Call) (adapters.Reply, error) {
 
 func (d *dialect) updateContract(c *adapters.Call) (adapters.Reply, error) {
 	var request contractRequest
-	if err := d.read(c, "ContractUpdate", &request); err != nil {
+	body, err := d.read(c, "ContractUpdate", &request)
+	if err != nil {
 		return adapters.Reply{}, err
 	}
+	warnOfBlanks(body, &c.Findings, "reference", "interval", "action_day")
 	return onContract(c, c.Update, func(tx *billing.Tx, b canonical.Bundle) error {
 		return saveContract(tx, b, &request, &c.Findings)
 	})

@@ -9,7 +9,7 @@ import (
 
 func (d *dialect) createCustomer(c *adapters.Call) (adapters.Reply, error) {
 	var request customerRequest
-	if err := d.read(c, "CustomerRequest", &request); err != nil {
+	if _, err := d.read(c, "CustomerRequest", &request); err != nil {
 		return adapters.Reply{}, err
 	}
 	return answer(c.Update, func(tx *billing.Tx) (customerReply, error) {
@@ -40,9 +40,11 @@ func getCustomer(c *adapters.Call) (adapters.Reply, error) {
 
 func (d *dialect) updateCustomer(c *adapters.Call) (adapters.Reply, error) {
 	var request customerRequest
-	if err := d.read(c, "CustomerUpdate", &request); err != nil {
+	body, err := d.read(c, "CustomerUpdate", &request)
+	if err != nil {
 		return adapters.Reply{}, err
 	}
+	warnOfBlanks(body, &c.Findings, "firstname", "lastname", "email")
 	return onCustomer(c, c.Update, func(tx *billing.Tx, customer *canonical.Customer) error {
 		if err := request.apply(customer, "", &c.Findings); err != nil {
 			return err

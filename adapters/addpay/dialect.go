@@ -3,7 +3,6 @@
 package addpay
 
 import (
-	"encoding/base64"
 	"encoding/json"
 	"slices"
 	"strings"
@@ -68,31 +67,16 @@ func (*dialect) Resolve(c *adapters.Call) (method, path string, ok bool) {
 	return c.Request.Method, path, true
 }
 
-func (*dialect) Authenticate(c *adapters.Call) error {
-	scheme, token, _ := strings.Cut(strings.TrimSpace(c.Request.Header.Get("Authorization")), " ")
-	// The document's placeholder is ":token", and some clients keep its colon.
-	token = strings.TrimPrefix(strings.TrimSpace(token), ":")
-	if (strings.EqualFold(scheme, "Token") || strings.EqualFold(scheme, "Bearer")) && signIn(c, token) {
-		return nil
-	}
-	return adapters.Problemf(adapters.Unauthorized, "send the header Authorization: Token KEY, with a sandbox's key or the base64 of NAME:KEY")
-}
-
-func signIn(c *adapters.Call, token string) bool {
-	if c.SignIn("", token) {
-		return true
-	}
-	pair, err := base64.RawStdEncoding.DecodeString(strings.TrimRight(token, "="))
-	sandbox, key, _ := strings.Cut(string(pair), ":")
-	return err == nil && sandbox != "" && c.SignIn(sandbox, key)
-}
-
 func (*dialect) Vet(record canonical.Record) error {
 	switch r := record.(type) {
 	case *canonical.Payment:
 		return mapping.Holds[transactionPart](r.Ext, name)
 	case *canonical.Subscription:
 		return mapping.Holds[contractPart](r.Ext, name)
+	case *canonical.Note:
+		if r.Series == deletedSeries {
+			return vetDeleted(r)
+		}
 	case *canonical.Delivery:
 		if (r.Dialect == name || slices.Contains(r.Lists, name)) && !json.Valid([]byte(r.Body)) {
 			return canonical.Invalid("body", "must be JSON in an event of AddPay")

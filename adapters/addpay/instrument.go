@@ -1,7 +1,6 @@
 package addpay
 
 import (
-	"cmp"
 	"fmt"
 	"strconv"
 
@@ -11,14 +10,12 @@ import (
 const (
 	cardInstrument = "CARD"
 	bankInstrument = "BANK"
-	// abbreviation stands for the merchant's short name on a payer's bank statement.
-	abbreviation = "BILLBOX"
 )
 
-// instrumentRequest has no place for the CVV, which the schema accepts and nothing keeps.
 type instrumentRequest struct {
 	Type        string `json:"type"`
 	Number      string `json:"number,omitzero"`
+	CVV         string `json:"cvv,omitzero"` // nothing keeps it
 	Holder      string `json:"holder,omitzero"`
 	ExpiryMonth int    `json:"expiry_month,omitzero"`
 	ExpiryYear  int    `json:"expiry_year,omitzero"`
@@ -36,15 +33,6 @@ type instrumentReply struct {
 	ExpiryYear  string `json:"expiry_year,omitzero"`
 }
 
-type mandateReply struct {
-	ID           string          `json:"id"`
-	Abbreviation string          `json:"abbreviation"`
-	Reference    string          `json:"reference"`
-	URL          orFalse[string] `json:"url"`
-	BankAccount  instrumentReply `json:"bank_account"`
-	CreatedAt    string          `json:"created_at"`
-}
-
 // method returns a new payment method, or nil if the request only repeats a reply.
 func (r instrumentRequest) method() (*canonical.PaymentMethod, error) {
 	switch {
@@ -53,11 +41,17 @@ func (r instrumentRequest) method() (*canonical.PaymentMethod, error) {
 	case r.Number == "":
 		return nil, canonical.Invalid("instrument.number", "is required")
 	}
+	m := r.details()
+	return m, m.SetNumber("instrument.number", r.Number)
+}
+
+// details returns all that the request says of a payment method, but for its number.
+func (r instrumentRequest) details() *canonical.PaymentMethod {
 	m := &canonical.PaymentMethod{Type: canonical.Card, Holder: r.Holder, ExpiryMonth: r.ExpiryMonth, ExpiryYear: r.ExpiryYear}
 	if r.Type == bankInstrument {
 		m.Type = canonical.Bank
 	}
-	return m, m.SetNumber("instrument.number", r.Number)
+	return m
 }
 
 func instrumentType(t canonical.MethodType) string {
@@ -82,22 +76,4 @@ func showInstrument(m *canonical.PaymentMethod) orFalse[instrumentReply] {
 		reply.ExpiryYear = strconv.Itoa(m.ExpiryYear)
 	}
 	return some(reply)
-}
-
-// showMandate shows a contract's bank account. Its url is the page on which the payer gave it.
-func showMandate(b canonical.Bundle, links payLinks) orFalse[mandateReply] {
-	m := b.PaymentMethod
-	if m == nil || m.Type != canonical.Bank {
-		return orFalse[mandateReply]{}
-	}
-	var page string
-	for _, p := range b.Payments {
-		if p.PaymentMethod == m.Number {
-			page = cmp.Or(page, links.to(p))
-		}
-	}
-	return some(mandateReply{
-		ID: m.ID, Abbreviation: abbreviation, Reference: contractReference(b.Subscription), URL: unlessZero(page),
-		BankAccount: showInstrument(m).Value, CreatedAt: timestamp(m.CreatedAt),
-	})
 }

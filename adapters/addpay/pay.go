@@ -3,6 +3,7 @@ package addpay
 import (
 	"cmp"
 	"net/url"
+	"slices"
 	"strings"
 	"time"
 
@@ -12,7 +13,10 @@ import (
 	"github.com/billbox/billbox/canonical/billing"
 )
 
-const payPath = "/pay/"
+const (
+	payPath  = "/pay/"
+	pageDate = "2 January 2006"
+)
 
 // payLinks makes the links to a sandbox's payment pages: /pay/SANDBOX.ID. The zero value makes none.
 type payLinks struct{ baseURL, sandbox string }
@@ -133,8 +137,11 @@ func (t *transaction) page(now time.Time, again bool) paypage.Page {
 	}
 	if t.linked.Subscription != nil {
 		page.Details = append(page.Details, paypage.Detail{Label: "Repeats", Value: t.linked.Terms().Schedule.String()})
+		if slices.Contains(page.Methods, canonical.Bank) {
+			page.Details = append(page.Details, t.mandateDetails()...)
+		}
 	}
-	due := p.Due.Time().Format("2 January 2006")
+	due := p.Due.Time().Format(pageDate)
 	if now.Before(p.NotBefore) {
 		page.Notice = "Nothing is charged now. This payment will be collected on " + due + "."
 	}

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/adapters/internal/wire"
 	"github.com/billbox/billbox/canonical"
 	"github.com/billbox/billbox/canonical/billing"
 )
@@ -15,8 +16,20 @@ func (r *transactionRequest) refunds() bool {
 	return r.intent() == intentRefund && r.Status != statusRefundReady && r.Status != statusReversed
 }
 
+// checkRefundSum keeps a sum that went missing on the merchant's side from refunding everything.
+func (r *transactionRequest) checkRefundSum(body wire.Tree, f *adapters.Findings) error {
+	if sentBlank(body, "amount") || sentBlank(body, "amount.value") {
+		return canonical.Invalid("amount.value", "is empty; send the sum to refund, or leave amount out to refund all that is left")
+	}
+	if r.Amount != nil && r.Amount.Value == nil {
+		f.Warn(warnMissing, "amount.value", "amount has no value, so all that is left is refunded; send the sum, or leave amount out")
+	}
+	return nil
+}
+
 func (t *transaction) refund(tx *billing.Tx, r *transactionRequest, f *adapters.Findings) error {
 	p, status := t.payment, transactionStatus(t.payment)
+	r.warnOfSecondIntent(f)
 	amount, err := r.refundAmount(p, f)
 	if err := cmp.Or(err, r.applyLabels(t, f), setPart(&p.Ext, t.own)); err != nil {
 		return err
@@ -53,7 +66,7 @@ func (r *transactionRequest) chargeEdits(shown transactionReply) (fields []strin
 		}
 	}
 	note("initiates_at", changes(r.InitiatesAt, shown.InitiatesAt))
-	note("service", r.Service.Value.Key != "" && r.Service.Value.Key != shown.Service.Value.Key)
+	note("service", r.Service.unsets() || cmp.Or(r.Service.Value.Key, shown.Service.Value.Key) != shown.Service.Value.Key)
 	note("customer", r.Customer.Set && !r.Customer.Value.repeats(shown.Customer.Value))
 	note("contract", r.Contract.Set && !r.Contract.Value.repeats(shown.Contract.Value))
 	note("instrument", r.Instrument.Value.Number != "")
@@ -67,5 +80,6 @@ func (r customerRequest) repeats(shown customerReply) bool {
 
 func (r *contractRequest) repeats(shown contractSummary) bool {
 	return r.ID != "" && strings.EqualFold(r.ID, shown.ID) && repeated(r.Reference, shown.Reference) &&
-		cmp.Or(r.Interval, shown.Interval) == shown.Interval && cmp.Or(r.ActionDay, shown.ActionDay) == shown.ActionDay
+		cmp.Or(r.Interval, shown.Interval) == shown.Interval && cmp.Or(r.ActionDay, shown.ActionDay) == shown.ActionDay &&
+		!r.DisplayDuration.Present && !r.DisplayRecurring.Present
 }

@@ -78,6 +78,10 @@ type transactionRow[V string | json.Number] struct {
 	InitiatesAt orFalse[string]         `json:"initiates_at"`
 	CompletedAt orFalse[string]         `json:"completed_at"`
 	CreatedAt   string                  `json:"created_at"`
+
+	// paidAt is what a filter on completed_at reads. A refund hides CompletedAt, as in the document's
+	// sample, and must not take the row out of the day on which it was paid.
+	paidAt string
 }
 
 type listedTransaction = transactionRow[json.Number]
@@ -165,7 +169,7 @@ func showRow[V string | json.Number](t *transaction, amount amountReply[V]) tran
 	row := transactionRow[V]{
 		ID: p.ID, Status: transactionStatus(p), State: state{Code: codeOK}, Intent: t.intent(), Service: showService(p.Via),
 		Reference: t.reference(), Description: p.Description, Amount: amount,
-		InitiatesAt: unlessZero(initiatesAt(p)), CreatedAt: timestamp(p.CreatedAt),
+		InitiatesAt: unlessZero(initiatesAt(p)), CreatedAt: timestamp(p.CreatedAt), paidAt: timestamp(p.PaidAt),
 	}
 	switch row.Status {
 	case statusComplete, statusReversed:

@@ -51,10 +51,14 @@ func (r *transactionRequest) applyLabels(t *transaction, f *adapters.Findings) e
 		setURL(&t.own.NotifyURL, "notify_url", r.NotifyURL))
 }
 
-func (r *transactionRequest) applyIntent(t *transaction, f *adapters.Findings) error {
+func (r *transactionRequest) warnOfSecondIntent(f *adapters.Findings) {
 	if inner := r.Service.Value.Intent; inner != "" && inner != r.intent() {
 		f.Warn(warnIgnored, "service.intent", "service.intent is %s and was ignored, as intent is %s; send only one of them", inner, r.Intent)
 	}
+}
+
+func (r *transactionRequest) applyIntent(t *transaction, f *adapters.Findings) error {
+	r.warnOfSecondIntent(f)
 	switch intent := r.intent(); {
 	case intent == "" || intent == t.intent():
 	case intent == intentRefund:
@@ -91,7 +95,7 @@ func (r *transactionRequest) applyService(p *canonical.Payment) (err error) {
 	switch {
 	case r.Service.Value.Key != "":
 		p.Via, err = parseService(r.Service.Value.Key)
-	case r.Service.Present && !r.Service.Set:
+	case r.Service.unsets():
 		p.Via = ""
 	}
 	return err

@@ -30,6 +30,7 @@ func (d *dialect) createTransaction(c *adapters.Call) (adapters.Reply, error) {
 	if err := d.bind(tree, "TransactionRequest", &request, &c.Findings); err != nil {
 		return adapters.Reply{}, err
 	}
+	request.Instrument.Value.warnOfEdits(instrumentReply{}, &c.Findings)
 	t := &transaction{payment: new(canonical.Payment)}
 	if err := request.apply(t, &c.Findings); err != nil {
 		return adapters.Reply{}, err
@@ -63,7 +64,7 @@ func onTransaction(c *adapters.Call, verb string, act func(*billing.Tx, *transac
 
 func getTransaction(c *adapters.Call) (adapters.Reply, error) {
 	return answer(c.View, func(tx *billing.Tx) (transactionReply, error) {
-		t, err := findTransaction(tx, c.Params["id"])
+		t, err := findReadable(tx, c.Params["id"])
 		if err != nil {
 			return transactionReply{}, err
 		}
@@ -73,10 +74,20 @@ func getTransaction(c *adapters.Call) (adapters.Reply, error) {
 
 func (d *dialect) updateTransaction(c *adapters.Call) (adapters.Reply, error) {
 	var request transactionRequest
-	if err := d.read(c, "TransactionUpdate", &request); err != nil {
+	body, err := d.read(c, "TransactionUpdate", &request)
+	if err != nil {
 		return adapters.Reply{}, err
 	}
+	if request.refunds() {
+		if err := request.checkRefundSum(body, &c.Findings); err != nil {
+			return adapters.Reply{}, err
+		}
+	}
+	warnOfBlanks(body, &c.Findings, "reference", "description", "intent", "amount", "amount.value", "amount.currency_code", "service.key")
 	return onTransaction(c, "changed", func(tx *billing.Tx, t *transaction) error {
+		shown := t.show(linksOf(c))
+		request.warnOfKeptLinks(shown, &c.Findings)
+		request.Instrument.Value.warnOfEdits(shown.Instrument.Value, &c.Findings)
 		if request.refunds() {
 			return t.refund(tx, &request, &c.Findings)
 		}
@@ -124,7 +135,7 @@ func (t *transaction) chooseService(key string, f *adapters.Findings) error {
 }
 
 func deleteTransaction(c *adapters.Call) (adapters.Reply, error) {
-	return onTransaction(c, "deleted", func(tx *billing.Tx, t *transaction) error { return tx.DeletePayment(t.payment) })
+	return onTransaction(c, "deleted", func(tx *billing.Tx, t *transaction) error { return t.delete(tx) })
 }
 
 func linkCustomer(c *adapters.Call) (adapters.Reply, error) {
@@ -159,13 +170,13 @@ func transactionColumns() columns[listedTransaction] {
 		"amount":        func(r *listedTransaction) string { return string(r.Amount.Value) },
 		"currency_code": func(r *listedTransaction) string { return string(r.Amount.Currency.Code) },
 		"initiates_at":  func(r *listedTransaction) string { return r.InitiatesAt.Value },
-		"completed_at":  func(r *listedTransaction) string { return r.CompletedAt.Value },
+		"completed_at":  func(r *listedTransaction) string { return r.paidAt },
 		"created_at":    func(r *listedTransaction) string { return r.CreatedAt },
 	}
 }
 
 func listTransactions(c *adapters.Call) (adapters.Reply, error) {
 	return list(c, transactionColumns(), func(tx *billing.Tx) source[listedTransaction] {
-		return fromTable(tx.Payments(), "", showListed)
+		return everyPayment(tx, showListed)
 	})
 }

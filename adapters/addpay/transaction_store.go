@@ -112,8 +112,13 @@ func (t *transaction) joinContract(tx *billing.Tx, r contractRequest, f *adapter
 		if reason := hides(b); reason != "" {
 			return canonical.Invalid("contract.id", "names a subscription that is no contract: %s", reason)
 		}
-	case r.Interval == "" || r.ActionDay == 0:
-		return canonical.Invalid("contract", "needs interval and action_day, or the id of a contract")
+	case r.Interval == "":
+		return canonical.Invalid("contract", "needs an interval, or the id of a contract")
+	case r.ActionDay == 0: // AddPay's SDK sends none
+		r.ActionDay = actionDayOf(max(tx.Today(), t.payment.Due), r.Interval)
+	}
+	if r.Type != nil && r.Type != elasticContract {
+		f.Warn(warnIgnored, "contract.type", "contract.type was ignored: the only one known is %s, as every contract here is; leave it out", elasticContract)
 	}
 	if err := saveContract(tx, b, &r, f); err != nil {
 		return err

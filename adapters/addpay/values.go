@@ -43,6 +43,9 @@ func changes[T comparable](sent, shown orFalse[T]) bool {
 	return sent.Present && sent.Value != shown.Value
 }
 
+// unsets reports whether a request sent the member as false, null or empty text.
+func (o orFalse[T]) unsets() bool { return o.Present && !o.Set }
+
 // IsZero makes omitzero leave out what a request does not send.
 func (o orFalse[T]) IsZero() bool { return !o.Present }
 
