@@ -9,6 +9,10 @@ type customerPart struct {
 	NationalID   string `json:"national_id,omitzero"`
 	BusinessCode string `json:"business_code,omitzero"`
 	ExternalLink string `json:"external_link,omitzero"`
+	ContactType  string `json:"contact_type,omitzero"`
+	OriginTs     string `json:"origin_ts,omitzero"`
+	// MergeTargetGUID names the contact that an archived one was merged into.
+	MergeTargetGUID string `json:"merge_target_guid,omitzero"`
 }
 
 // contactRequest is the body of POST and PUT. The provider checks none of its content.
@@ -29,12 +33,19 @@ type contactRequest struct {
 	Email        string `json:"email"`
 	ExternalID   string `json:"externalId"`
 	ExternalLink string `json:"externalLink"`
+	ContactType  string `json:"contactType,omitzero"`
+	OriginTs     string `json:"originTs,omitzero"`
+}
+
+type mergeRequest struct {
+	MergeTargetGUID string `json:"mergeTargetGuid"`
 }
 
 type contactReply struct {
 	ContactGUID string `json:"contactGuid"`
 	stamps
-	ArchivedTs string `json:"archivedTs,omitzero"`
+	ArchivedTs      string `json:"archivedTs,omitzero"`
+	MergeTargetGUID string `json:"mergeTargetGuid,omitzero"`
 	contactRequest
 }
 
@@ -45,6 +56,7 @@ func contactRequestOf(c *canonical.Customer) contactRequest {
 		CompanyName: part.CompanyName, BirthDate: part.BirthDate, NationalID: part.NationalID, BusinessCode: part.BusinessCode,
 		Address: c.Address.Line1, Address2: c.Address.Line2, PostCode: c.Address.PostalCode, City: c.Address.City, CountryCode: c.Address.Country,
 		Msisdn: c.Phone, Email: c.Email, ExternalID: c.Reference, ExternalLink: part.ExternalLink,
+		ContactType: part.ContactType, OriginTs: part.OriginTs,
 	}
 }
 
@@ -52,6 +64,7 @@ func (m mapper) showContact(c *canonical.Customer) contactReply {
 	out := contactReply{ContactGUID: c.ID, stamps: m.stamps(&c.Meta), contactRequest: contactRequestOf(c)}
 	if c.Status == canonical.CustomerArchived {
 		out.ArchivedTs = out.UpdatedTs // archiving is the last edit that a contact takes
+		out.MergeTargetGUID = partOf[customerPart](&c.Meta).MergeTargetGUID
 	}
 	return out
 }
@@ -63,5 +76,6 @@ func (in contactRequest) applyTo(c *canonical.Customer) error {
 	c.Address.PostalCode, c.Address.City, c.Address.Country = in.PostCode, in.City, in.CountryCode
 	return keepPart(&c.Meta, customerPart{
 		CompanyName: in.CompanyName, BirthDate: in.BirthDate, NationalID: in.NationalID, BusinessCode: in.BusinessCode, ExternalLink: in.ExternalLink,
+		ContactType: in.ContactType, OriginTs: in.OriginTs,
 	})
 }

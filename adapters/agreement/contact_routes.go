@@ -27,8 +27,8 @@ func listContacts(r *request) (any, error) {
 }
 
 func createContact(r *request) (any, error) {
-	var in contactRequest
-	if err := r.bind(&in); err != nil {
+	in, err := r.bindContact()
+	if err != nil {
 		return nil, err
 	}
 	c := new(canonical.Customer)
@@ -43,8 +43,8 @@ func getContact(r *request) (any, error) {
 }
 
 func replaceContact(r *request) (any, error) {
-	var in contactRequest
-	if err := r.bind(&in); err != nil {
+	in, err := r.bindContact()
+	if err != nil {
 		return nil, err
 	}
 	return r.update(r.withContact(func(tx *billing.Tx, c *canonical.Customer) (any, error) {
@@ -73,6 +73,13 @@ func listContactSubscriptions(r *request) (any, error) {
 
 func listContactChanges(r *request) (any, error) {
 	return r.view(r.withContact(func(tx *billing.Tx, c *canonical.Customer) (any, error) { return r.changeLog(tx, c.ID) }))
+}
+
+func (r *request) bindContact() (contactRequest, error) {
+	var in contactRequest
+	err := r.bind(&in)
+	in.OriginTs = r.originTimestamp(in.OriginTs, &r.Findings)
+	return in, err
 }
 
 func (r *request) saveContact(tx *billing.Tx, c *canonical.Customer) (any, error) {

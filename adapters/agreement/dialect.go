@@ -82,6 +82,9 @@ func (*dialect) Vet(record canonical.Record) error {
 	case *canonical.Subscription:
 		return mapping.Holds[subscriptionPart](r.Ext, dialectName)
 	case *canonical.Note:
+		if r.Series == dataSetSeries {
+			return vetDataSet(r)
+		}
 		return mapping.Holds[logEntry](r.Ext, dialectName)
 	default:
 		return nil
@@ -91,7 +94,7 @@ func (*dialect) Vet(record canonical.Record) error {
 func (d *dialect) Resolve(c *adapters.Call) (method, path string, ok bool) {
 	sent := strings.TrimSuffix(c.Request.URL.Path, "/")
 	lower := strings.ToLower(sent)
-	roots := []string{"/agreement", "/contact", "/subscription", "/payment", "/transaction"}
+	roots := []string{"/agreement", "/contact", "/subscription", "/payment", "/transaction", "/dataset"}
 	if !slices.ContainsFunc(roots, func(root string) bool { return strings.HasPrefix(lower, root) }) {
 		return "", "", false
 	}

@@ -189,17 +189,34 @@ func (q frequency) applyTo(a agreement, part *planPart, f *adapters.Findings) er
 	return nil
 }
 
-// warnOfOverridden names the fields that ask for another interval than a named type's own, s.
-// Their defaults are no such wish.
+// warnOfOverridden names the fields that ask for other dates than q gives, which are s. Their
+// defaults are no such wish.
 func (q frequency) warnOfOverridden(s canonical.Schedule, f *adapters.Findings) {
-	const message = "%s is %v, but a %s agreement is due %s; use the scheduleType Custom for another interval"
-	if q.Type == typeCustom || q.Type == typeManual {
+	if q.Type == typeManual {
 		return
 	}
-	if q.EveryOther > 1 && q.EveryOther != s.Every {
-		f.Warn(warnSchedule, "scheduleEveryOther", message, "scheduleEveryOther", q.EveryOther, q.Type, s)
+	kind, fix := "a "+q.Type+" agreement", "use the scheduleType Custom for another interval"
+	if len(s.Months) > 0 {
+		kind, fix = "an agreement with a "+setField, "the set lists months, so leave it out for any other interval"
 	}
-	if q.CalendarUnit != defaultUnit && !strings.EqualFold(q.CalendarUnit, string(s.Unit)) {
-		f.Warn(warnSchedule, "scheduleCalendarUnit", message, "scheduleCalendarUnit", q.CalendarUnit, q.Type, s)
+	warn := func(field string, value any, fix string) {
+		f.Warn(warnSchedule, field, "%s is %v, but %s is due %s; %s", field, value, kind, s, fix)
+	}
+	if q.EveryOther > 1 && q.EveryOther != s.Every {
+		warn("scheduleEveryOther", q.EveryOther, fix)
+	}
+	// The provider's own sample pairs a set of months with Day.
+	asInSample := len(s.Months) > 0 && q.CalendarUnit == "Day"
+	if q.CalendarUnit != defaultUnit && !strings.EqualFold(q.CalendarUnit, string(s.Unit)) && !asInSample {
+		warn("scheduleCalendarUnit", q.CalendarUnit, fix)
+	}
+	if q.BaseTier > 1 && len(s.Months) > 0 {
+		warn("scheduleBaseTier", q.BaseTier, "the set alone picks the months, so send 1")
+	}
+	if plain, onFirst := strings.CutSuffix(q.Type, firstSuffix); onFirst && q.FixedDay > 1 {
+		warn("scheduleFixedDay", q.FixedDay, "use the scheduleType "+plain+" for another day")
+	}
+	if q.FixedDay > 1 && s.Unit == canonical.Day && s.Every > 1 {
+		warn("scheduleFixedDay", q.FixedDay, "scheduleBaseTier picks the first day, so send 1")
 	}
 }

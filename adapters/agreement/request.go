@@ -47,25 +47,36 @@ func (r *request) hasBody() bool { return len(bytes.TrimSpace(r.Body)) > 0 }
 
 // bind reads the body into dst, whose fields keep their values if they were not sent.
 func (r *request) bind(dst any) error {
-	sentType := r.Request.Header.Get("Content-Type")
-	text, err := wire.Text(r.Body, sentType, &r.Findings)
+	tree, err := r.parseBody()
 	if err != nil {
 		return err
-	}
-	tree, err := wire.JSON(text, &r.Findings)
-	if err != nil {
-		return err
-	}
-	if media := wire.MediaType(sentType); media != "application/json" && media != "application/json-patch+json" {
-		err := r.Tolerate(adapters.WarnContentType, "", "the body was read as JSON, though its Content-Type is %.60q; the provider asks for %s", media, contentType)
-		if err != nil {
-			return err
-		}
 	}
 	if err := spellSelectedSet(tree, &r.Findings); err != nil {
 		return err
 	}
+	warnOfRivalSpellings(tree, r.endpoint.takes, &r.Findings)
+	return r.bindTree(tree, dst)
+}
+
+func (r *request) bindTree(tree wire.Tree, dst any) error {
 	return r.binder.Bind(tree, schemaName(r.endpoint.takes), dst, wire.Habits{}, &r.Findings)
+}
+
+func (r *request) parseBody() (wire.Tree, error) {
+	sentType := r.Request.Header.Get("Content-Type")
+	text, err := wire.Text(r.Body, sentType, &r.Findings)
+	if err != nil {
+		return nil, err
+	}
+	tree, err := wire.JSON(text, &r.Findings)
+	if err != nil {
+		return nil, err
+	}
+	if media := wire.MediaType(sentType); media != "application/json" && media != "application/json-patch+json" {
+		err = r.Tolerate(adapters.WarnContentType, "",
+			"the body was read as JSON, though its Content-Type is %.60q; the provider asks for %s", media, contentType)
+	}
+	return tree, err
 }
 
 // bindOptional is bind for a request that may come without a body.

@@ -19,7 +19,8 @@ type endpoint struct {
 }
 
 func endpoints() []endpoint {
-	return slices.Concat(agreementEndpoints(), contactEndpoints(), methodEndpoints(), subscriptionEndpoints(), paymentEndpoints())
+	return slices.Concat(
+		agreementEndpoints(), contactEndpoints(), methodEndpoints(), subscriptionEndpoints(), paymentEndpoints(), dataSetEndpoints())
 }
 
 func agreementEndpoints() []endpoint {
@@ -45,6 +46,7 @@ func contactEndpoints() []endpoint {
 		{http.MethodGet, "/contact/{guid}", "Read a contact", getContact, "", "Contact", nil},
 		{http.MethodPut, "/contact/{guid}", "Replace a contact", replaceContact, "ContactRequest", "Contact", nil},
 		{http.MethodPost, "/contact/{guid}/Archive", "Archive a contact", archiveContact, "", "Contact", nil},
+		{http.MethodPost, "/contact/{guid}/Merge", "Merge a contact into another", mergeContact, "MergeRequest", "Contact", nil},
 		{http.MethodGet, "/contact/{guid}/subscriptions", "List a contact's subscriptions", listContactSubscriptions, "", "SubscriptionPage", paged()},
 		{http.MethodGet, "/contact/{guid}/log", "List the changes to a contact", listContactChanges, "", "ChangeLog", []string{"limit"}},
 	}
@@ -69,6 +71,7 @@ func subscriptionEndpoints() []endpoint {
 		{http.MethodPost, "/subscription/{guid}/Cancel", "Cancel a subscription", cancelSubscription, "CancelRequest", "Subscription", nil},
 		{http.MethodPost, "/subscription/{guid}/Hold", "Put a subscription on hold", holdSubscription, "HoldRequest", "Subscription", nil},
 		{http.MethodPost, "/subscription/{guid}/Restart", "Restart a subscription that is on hold", restartSubscription, "", "Subscription", nil},
+		{http.MethodPost, "/subscription/{guid}/Archive", "Archive an inactive subscription", archiveSubscription, "", "Subscription", nil},
 		{http.MethodGet, "/subscription/{guid}/payments", "List a subscription's payments", listSubscriptionPayments, "", "PaymentPage", paged()},
 		{http.MethodGet, "/subscription/{guid}/log", "List the changes to a subscription", listSubscriptionChanges, "", "ChangeLog", []string{"limit"}},
 	}
@@ -84,6 +87,14 @@ func paymentEndpoints() []endpoint {
 		{http.MethodGet, "/payment/{guid}/transactions", "List a payment's charge and refunds", listPaymentTransactions, "", "TransactionPage", paged()},
 		{http.MethodGet, "/transactions", "List charges and refunds", listTransactions, "", "TransactionPage", paged("startDate", "endDate")},
 		{http.MethodGet, "/transaction/{guid}", "Read a charge or a refund", getTransaction, "", "Transaction", nil},
+	}
+}
+
+func dataSetEndpoints() []endpoint {
+	return []endpoint{
+		{http.MethodGet, "/dataSets", "List data sets", listDataSets, "", "DataSetPage", paged("startDate", "endDate")},
+		{http.MethodPost, "/dataSet", "Store a data set", createDataSet, "DataSetRequest", "DataSet", nil},
+		{http.MethodGet, "/dataSet/{guid}", "Read a data set", getDataSet, "", "DataSet", nil},
 	}
 }
 

@@ -27,6 +27,8 @@ type subscriptionPart struct {
 	HoldDescription   string `json:"hold_description,omitzero"`
 	CancelCode        int    `json:"cancel_code,omitzero"`
 	CancelDescription string `json:"cancel_description,omitzero"`
+	OriginTs          string `json:"origin_ts,omitzero"`
+	ArchivedTs        string `json:"archived_ts,omitzero"`
 }
 
 // subscriptionRequest is the body of POST and PUT.
@@ -41,6 +43,7 @@ type subscriptionRequest struct {
 	ExternalID        string `json:"externalId,omitzero"`
 	ExternalLink      string `json:"externalLink,omitzero"`
 	DataSetGUID       string `json:"dataSetGuid"`
+	OriginTs          string `json:"originTs,omitzero"`
 }
 
 func defaultSubscriptionRequest() subscriptionRequest { return subscriptionRequest{Quantity: 1} }
@@ -64,6 +67,7 @@ type subscriptionReply struct {
 	CancelledTs       string         `json:"cancelledTs,omitzero"`
 	CancelCode        int            `json:"cancelCode,omitzero"`
 	CancelDescription string         `json:"cancelDescription,omitzero"`
+	ArchivedTs        string         `json:"archivedTs,omitzero"`
 }
 
 // hiddenBecause has one reason only: an agreement can state any schedule and any currency.
@@ -95,7 +99,7 @@ func subscriptionRequestOf(b canonical.Bundle) subscriptionRequest {
 		ContactGUID: links.contact, AgreementGUID: links.agreement,
 		PaymentMethodGUID: links.method, PaymentMethodType: methodType(b.PaymentMethod),
 		StartDate: b.Terms().Start.String(), ExpiresAfterDate: sub.End.String(), Quantity: max(sub.Quantity, 1),
-		ExternalID: sub.Reference, ExternalLink: part.ExternalLink, DataSetGUID: part.DataSetGUID,
+		ExternalID: sub.Reference, ExternalLink: part.ExternalLink, DataSetGUID: part.DataSetGUID, OriginTs: part.OriginTs,
 	}
 }
 
@@ -121,7 +125,16 @@ func (m mapper) showSubscription(b canonical.Bundle, today canonical.Date) subsc
 		out.InactivatedTs, out.CancelledTs = m.timestamp(sub.StatusSince), m.timestamp(sub.StatusSince)
 		out.CancelCode, out.CancelDescription = cmp.Or(part.CancelCode, codeCancelledByMerchant), part.CancelDescription
 	}
+	out.ArchivedTs = archivedTs(sub)
 	return out
+}
+
+// archivedTs is empty unless the subscription is archived. Another dialect may have revived it since.
+func archivedTs(sub *canonical.Subscription) string {
+	if subscriptionState(sub) != stateInactive {
+		return ""
+	}
+	return partOf[subscriptionPart](&sub.Meta).ArchivedTs
 }
 
 // applySubscription gives b's subscription all of the request but its links.
@@ -153,5 +166,6 @@ func (m mapper) applySubscription(in subscriptionRequest, b canonical.Bundle, f 
 	sub.Reference = in.ExternalID
 	part := partOf[subscriptionPart](&sub.Meta)
 	part.ExternalLink, part.DataSetGUID = in.ExternalLink, in.DataSetGUID
+	part.OriginTs = m.originTimestamp(in.OriginTs, f)
 	return keepPart(&sub.Meta, part)
 }

@@ -1,6 +1,7 @@
 package agreement
 
 import (
+	"cmp"
 	"strings"
 
 	"github.com/billbox/billbox/adapters"
@@ -49,6 +50,9 @@ func replaceSubscription(r *request) (any, error) {
 		return nil, err
 	}
 	return r.update(r.withSubscription(func(tx *billing.Tx, b canonical.Bundle) (any, error) {
+		if archivedTs(b.Subscription) != "" {
+			return nil, canonical.Conflict("the subscription is archived and cannot be changed; create a new one")
+		}
 		if !strings.EqualFold(in.AgreementGUID, b.Plan.ID) {
 			return nil, canonical.Invalid("agreementGuid", "cannot be changed; cancel this subscription and create one for the other agreement")
 		}
@@ -126,6 +130,20 @@ func cancel(tx *billing.Tx, b canonical.Bundle, code int, description string) er
 		return err
 	}
 	return tx.CancelSubscription(b)
+}
+
+func archiveSubscription(r *request) (any, error) {
+	return r.changeState(func(tx *billing.Tx, b canonical.Bundle) error {
+		if state := subscriptionState(b.Subscription); state != stateInactive {
+			return canonical.Conflict("only an Inactive subscription can be archived, and this one is %s; cancel it first", state)
+		}
+		part := partOf[subscriptionPart](&b.Subscription.Meta)
+		part.ArchivedTs = cmp.Or(part.ArchivedTs, r.timestamp(tx.Now()))
+		if err := keepPart(&b.Subscription.Meta, part); err != nil {
+			return err
+		}
+		return tx.SaveSubscription(b)
+	})
 }
 
 func holdSubscription(r *request) (any, error) {

@@ -66,6 +66,21 @@ func (m mapper) parseDate(field, text string, f *adapters.Findings) (canonical.D
 	return canonical.DateOf(t), nil
 }
 
+// originTimestamp spells the originTs of a contact or a subscription. It bears on no charge, so one
+// that cannot be read costs a warning and not the record.
+func (m mapper) originTimestamp(text string, f *adapters.Findings) string {
+	var lenient adapters.Findings
+	t, err := m.parseTime("originTs", text, &lenient)
+	if err != nil {
+		f.Warn(adapters.WarnDateSpelling, "originTs", "originTs %.40q was ignored; send a timestamp such as 2019-12-31 15:59:59 +0100", text)
+		return ""
+	}
+	for _, warning := range lenient.Warnings {
+		f.Warn(warning.Code, warning.Field, "%s", warning.Message)
+	}
+	return m.timestamp(t)
+}
+
 // partOf returns this dialect's part of a record. The zero part holds the defaults, which suit a
 // record from another dialect. Vet keeps unreadable parts out of the store.
 func partOf[P any](meta *canonical.Meta) P {

@@ -60,6 +60,9 @@ func (d *dialect) Observe(tx *billing.Tx, change billing.Change) error {
 		return nil
 	}
 	entityType, eventType := entityTypeOf(change.Record.Kind()), eventTypeOf(change.Action)
+	if isMerge(change) {
+		eventType = "merged"
+	}
 	if entityType == "" || eventType == "" {
 		return nil
 	}
