@@ -48,10 +48,15 @@ type Header struct {
 	Value string `json:"value"`
 }
 
-// Option is a sandbox setting that belongs to one dialect. Its first value is the default.
+// Option is a sandbox setting that belongs to one dialect, or to billing. Its first value is the default.
 type Option struct {
 	Name   string
 	Values []string
+}
+
+// BillingOptions returns the options that hold for all dialects.
+func BillingOptions() []Option {
+	return []Option{{Name: billing.ExpiredCardsOption, Values: []string{string(canonical.Approve), string(canonical.Decline)}}}
 }
 
 // WebhookPolicy is how a provider delivers the webhooks that its dialect queues.

@@ -73,17 +73,20 @@ func (b Bundle) NextDue(from Date) Date {
 // Capped reports whether one more payment would take the sum paid above the cap.
 func (b Bundle) Capped() bool {
 	sub := b.Subscription
-	return !sub.Cap.IsZero() && sub.PaidTotal.Plus(b.Terms().Amount).Exceeds(sub.Cap)
+	return !sub.Cap.IsZero() && sub.overCap(b.Terms().Money)
 }
 
 // Charge is a payment to come.
 type Charge struct {
 	Due Date `json:"due"`
 	Money
+	// RetryOn is the day on which it is collected, if that takes a retry.
+	RetryOn Date `json:"retry_on,omitzero"`
 }
 
-// Charges returns up to n coming charges on or after from, supposing that the subscription is
-// active and each one is approved. For a queue they are the scheduled ones among Payments.
+// Charges returns up to n charges that the terms call for on or after from, supposing that the
+// subscription is active and each one is approved. For a queue they are the scheduled ones among
+// Payments. Outlook.Forecast says what will in fact be collected.
 func (b Bundle) Charges(from Date, n int) []Charge {
 	var charges []Charge
 	if b.Subscription.Queued {

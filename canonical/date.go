@@ -10,6 +10,7 @@ const (
 	secondsPerDay      = 24 * 60 * 60
 	unixEpoch     Date = 719163  // 1970-01-01, where 0001-01-01 is day 1
 	lastDate      Date = 3652059 // 9999-12-31
+	neverReached  Date = 3286818 // 9000-01-01, where every clock stops
 )
 
 // NewDate returns the given day. Like time.Date, it carries values out of range over.

@@ -25,6 +25,7 @@ const (
 	Failed          Action = "failed"
 	RefundRequested Action = "refund_requested"
 	Refunded        Action = "refunded"
+	ChargedBack     Action = "charged_back"
 	Approved        Action = "approved"
 )
 

@@ -22,14 +22,17 @@ func (*Invoice) Kind() Kind { return KindInvoice }
 // Validate implements Record.
 func (i *Invoice) Validate() error { return i.Price.check() }
 
-// Checkout asks a payer to approve a subscription or pay an invoice, at an amount that is fixed
-// when it is made. It is answered once.
+// Checkout asks a payer to approve a subscription or pay an invoice, at an amount and an interval
+// that are fixed when it is made. It is answered once.
 type Checkout struct {
 	Meta
 	Subscription Number `json:"subscription,omitzero"`
 	Invoice      Number `json:"invoice,omitzero"`
 	Money
-	Outcome Outcome `json:"outcome,omitzero"` // empty while it is open
+	// Schedule is the plan's as it was. Approved instalments take its Unit and Every. An invoice has none.
+	Schedule Schedule `json:"schedule,omitzero"`
+	Outcome  Outcome  `json:"outcome,omitzero"` // empty while it is open
+	Reason   Reason   `json:"reason,omitzero"`  // of a decline
 }
 
 // Kind implements Record.
@@ -40,5 +43,5 @@ func (c *Checkout) Validate() error {
 	if (c.Subscription == 0) == (c.Invoice == 0) {
 		return Invalid("subscription", "or invoice is required, but not both")
 	}
-	return cmp.Or(c.check(), oneOf("outcome", c.Outcome, "", Approve, Decline, Cancel))
+	return cmp.Or(c.check(), c.Reason.checkDecline(), oneOf("outcome", c.Outcome, "", Approve, Decline, Cancel))
 }

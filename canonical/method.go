@@ -82,6 +82,18 @@ func (m *PaymentMethod) Declines() bool {
 	return m.Status == MethodCancelled || m.Last4 == declinedEnding
 }
 
+// ExpiredOn reports whether the method is a card whose expiry month is over on a date.
+func (m *PaymentMethod) ExpiredOn(d Date) bool {
+	if m.Type != Card || m.ExpiryMonth == 0 || m.ExpiryYear == 0 {
+		return false
+	}
+	year := m.ExpiryYear
+	if year < 100 { // as printed on the card
+		year += 2000
+	}
+	return d.month() > year*12+m.ExpiryMonth-1
+}
+
 // Kind implements Record.
 func (*PaymentMethod) Kind() Kind { return KindPaymentMethod }
 

@@ -20,6 +20,7 @@ const (
 	KindPayment       Kind = "payment"
 	KindInvoice       Kind = "invoice"
 	KindCheckout      Kind = "checkout"
+	KindMovement      Kind = "movement"
 	KindEvent         Kind = "event"
 	KindDelivery      Kind = "delivery"
 )

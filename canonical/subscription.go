@@ -29,7 +29,7 @@ type Subscription struct {
 	Reference     string             `json:"reference,omitzero"` // the merchant's own id
 	Quantity      int64              `json:"quantity,omitzero"`  // multiplies the plan's price; zero is 1
 	Start         Date               `json:"start"`
-	// End is the last day that may be billed: a due date equal to it is billed.
+	// End is the last day that may be billed: a due date equal to it is billed, and no retry after it.
 	End Date `json:"end,omitzero"`
 	// Zone is the IANA zone at whose midnight a date falls due. Empty is UTC.
 	Zone string `json:"zone,omitzero"`
@@ -48,14 +48,26 @@ type Subscription struct {
 
 // Progress is the part of a subscription that billing keeps up to date.
 type Progress struct {
-	NextDue   Date   `json:"next_due,omitzero"` // only while active or queued; see Bundle.NextDue
+	NextDue   Date   `json:"next_due,omitzero"` // the next date that the clock looks at; Outlook.NextBill says if it is billed
 	LastDue   Date   `json:"last_due,omitzero"` // no date up to this one is ever billed again
 	PaidCount int    `json:"paid_count"`
 	PaidTotal Amount `json:"paid_total"`
-	Failures  int    `json:"failures,omitzero"` // declined attempts of the latest payment
-	Retrying  Number `json:"retrying,omitzero"` // the payment that waits for another attempt
+	// PaidCurrency is the currency that is billed. PaidTotal sums only the payments made in it.
+	PaidCurrency Currency `json:"paid_currency,omitzero"`
+	Failures     int      `json:"failures,omitzero"` // declined attempts of the latest payment
+	Retrying     Number   `json:"retrying,omitzero"` // the payment that waits for another attempt
 	// Unpriced marks a queue that has no one amount: it is empty, or its payments differ.
-	Unpriced    bool      `json:"unpriced,omitzero"`
+	Unpriced bool `json:"unpriced,omitzero"`
+	// Irregular marks a queue whose coming payments do not fall on its schedule's dates, one on
+	// each. A dialect that can state only a schedule must hide it.
+	Irregular bool `json:"irregular,omitzero"`
+	// Refused marks a queue whose payer declined or cancelled a page and has given no payment
+	// method. It is pending until it has one.
+	Refused bool `json:"refused,omitzero"`
+	// EndedAs is the status of a subscription that passed its end on hold. A later end restores it.
+	EndedAs SubscriptionStatus `json:"ended_as,omitzero"`
+	// LedgerAfter is the last movement of a deleted subscription that had this one's number.
+	LedgerAfter Number    `json:"ledger_after,omitzero"`
 	StatusSince time.Time `json:"status_since,omitzero"`
 	WakeAt      time.Time `json:"wake_at,omitzero"` // when the clock next has work here
 }
@@ -81,6 +93,24 @@ func (t Terms) First() Date { return t.Schedule.Next(t.Start, t.Start) }
 // method is verified.
 func (s *Subscription) Bills() bool {
 	return s.Status == SubscriptionActive || s.Status == SubscriptionValidating
+}
+
+func (s *Subscription) onHold() bool {
+	return s.Status == SubscriptionPaused || s.Status == SubscriptionSuspended
+}
+
+// Totals reports whether payments in a currency count towards PaidTotal and the cap.
+func (s *Subscription) Totals(c Currency) bool { return s.PaidCurrency == "" || s.PaidCurrency == c }
+
+// overCap reports whether one more payment would take the sum paid above the cap.
+func (s *Subscription) overCap(m Money) bool {
+	if s.Cap.IsZero() {
+		return false
+	}
+	if !s.Totals(m.Currency) {
+		return m.Amount.Exceeds(s.Cap)
+	}
+	return s.PaidTotal.Plus(m.Amount).Exceeds(s.Cap)
 }
 
 // Kind implements Record.

@@ -115,13 +115,16 @@ func (tx *Tx) checkHistory(sub *canonical.Subscription) error {
 		if p.Due == 0 {
 			return fmt.Errorf("payment %d has no due date", p.Number)
 		}
-		if p.Status == canonical.PaymentPaid || p.Status == canonical.PaymentRefunded {
-			count, total = count+1, total.Plus(p.Amount)
+		if collected(p) {
+			count++
+		}
+		if collected(p) && sub.Totals(p.Currency) {
+			total = total.Plus(p.Amount)
 		}
 		if p.Status == canonical.PaymentPending {
 			retrying = p.Number
 		}
-		if p.WakeAt.IsZero() && (p.Status == canonical.PaymentPending || p.Status == canonical.PaymentScheduled) {
+		if p.WakeAt.IsZero() && p.Open() {
 			return fmt.Errorf("the clock would never charge payment %d", p.Number)
 		}
 		if sub.Queued || p.NotBefore.IsZero() {

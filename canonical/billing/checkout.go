@@ -7,7 +7,7 @@ import (
 	"github.com/billbox/billbox/canonical/store"
 )
 
-// OpenCheckout creates a checkout.
+// OpenCheckout creates a checkout. A subscription's takes the plan's schedule as it is at present.
 func (tx *Tx) OpenCheckout(c *canonical.Checkout) error {
 	c.Money, c.Outcome = canonical.NewMoney(c.Amount, c.Currency), ""
 	if err := cmp.Or(
@@ -16,8 +16,13 @@ func (tx *Tx) OpenCheckout(c *canonical.Checkout) error {
 		return err
 	}
 	if c.Subscription != 0 {
-		if _, err := tx.approvable(c); err != nil {
+		b, err := tx.approvable(c)
+		if err != nil {
 			return err
+		}
+		c.Schedule = b.Plan.Schedule
+		if c.Schedule.Unit == canonical.Manual || len(c.Schedule.Months) > 0 {
+			return canonical.Invalid("subscription", "has no fixed interval: it is billed %s", c.Schedule)
 		}
 	}
 	return tx.create(c)
@@ -25,25 +30,27 @@ func (tx *Tx) OpenCheckout(c *canonical.Checkout) error {
 
 // AnswerCheckout carries out a payer's answer, given with method, a new one. An approved invoice
 // is paid at once. An approved subscription is billed the checkout's amount tomorrow, and then at
-// its plan's interval from that day.
+// the checkout's interval from that day. A decline may carry a reason.
 func (tx *Tx) AnswerCheckout(c *canonical.Checkout, outcome canonical.Outcome, method *canonical.PaymentMethod) error {
 	if c.Outcome != "" {
 		return canonical.Conflict("this payment has been answered already: %s", c.Outcome)
 	}
-	action := canonical.Approved
-	switch {
-	case outcome == canonical.Cancel:
+	outcome = tx.settleAnswer(outcome, method)
+	c.Outcome, c.Reason = outcome.Split()
+	action := canonical.Declined
+	switch c.Outcome {
+	case canonical.Approve:
+		action = canonical.Approved
+	case canonical.Cancel:
 		action = canonical.Cancelled
-	case outcome != canonical.Approve || method.Declines():
-		outcome, action = canonical.Decline, canonical.Declined
+	case canonical.Decline:
 	}
-	c.Outcome = outcome
 	if err := tx.publish(action, c, nil); err != nil {
 		return err
 	}
 	switch {
 	case c.Invoice != 0 && outcome != canonical.Cancel:
-		return tx.payInvoice(c, method)
+		return tx.payInvoice(c, outcome, method)
 	case outcome == canonical.Approve:
 		return tx.approveSubscription(c, method)
 	default:
@@ -66,8 +73,6 @@ func (tx *Tx) approvable(c *canonical.Checkout) (canonical.Bundle, error) {
 		err = canonical.Invalid("subscription", "bills the payments linked to it, so it cannot be approved for instalments")
 	case b.Subscription.Status == canonical.SubscriptionCancelled:
 		err = canonical.Invalid("subscription", "is cancelled")
-	case b.Plan.Schedule.Unit == canonical.Manual || len(b.Plan.Schedule.Months) > 0:
-		err = canonical.Invalid("subscription", "has no fixed interval: it is billed %s", b.Plan.Schedule)
 	}
 	return b, err
 }
@@ -77,7 +82,7 @@ func (tx *Tx) approveSubscription(c *canonical.Checkout, method *canonical.Payme
 	if err != nil {
 		return err
 	}
-	sub, interval := b.Subscription, b.Plan.Schedule
+	sub, interval := b.Subscription, c.Schedule
 	method.Customer = sub.Customer
 	if err := tx.SavePaymentMethod(method); err != nil {
 		return err
@@ -88,7 +93,7 @@ func (tx *Tx) approveSubscription(c *canonical.Checkout, method *canonical.Payme
 	return tx.SaveSubscription(b)
 }
 
-func (tx *Tx) payInvoice(c *canonical.Checkout, method *canonical.PaymentMethod) error {
+func (tx *Tx) payInvoice(c *canonical.Checkout, outcome canonical.Outcome, method *canonical.PaymentMethod) error {
 	invoice, err := tx.Invoices().Get(c.Invoice)
 	if err != nil {
 		return err
@@ -101,7 +106,8 @@ func (tx *Tx) payInvoice(c *canonical.Checkout, method *canonical.PaymentMethod)
 	if err := tx.create(p); err != nil {
 		return err
 	}
-	if err := tx.attempt(p, new(canonical.Subscription), c.Outcome); err != nil || c.Outcome != canonical.Approve {
+	o := tx.bareOutlook(canonical.Bundle{Subscription: new(canonical.Subscription)})
+	if err := tx.attempt(o, p, outcome); err != nil || c.Outcome != canonical.Approve {
 		return err
 	}
 	invoice.Paid, invoice.PaidAt = true, tx.now

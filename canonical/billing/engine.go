@@ -28,6 +28,14 @@ type Observer interface {
 	Vet(record canonical.Record) error
 }
 
+// Freezer is an Observer that keeps facts of its own on a payment as they were when it was charged.
+type Freezer interface {
+	// Freeze is called once, before a payment's first attempt, for the payments of every dialect. It
+	// may set its part of p.Ext, which is stored with the attempt. b has the subscription, its plan
+	// and its customer if it has one, and is empty for a one-off payment.
+	Freeze(tx *Tx, p *canonical.Payment, b canonical.Bundle) error
+}
+
 // Change is something that happened to a record.
 type Change struct {
 	Action canonical.Action
@@ -36,6 +44,12 @@ type Change struct {
 	Previous canonical.Record
 	// Charged is the subscription of a payment that has just been attempted, and else nil.
 	Charged *canonical.Subscription
+	// Movement is the ledger's line for a change that moves money or is declined, and else nil. So
+	// it is nil on the Failed of a retry that is given up, on the Cancelled of anything but a void,
+	// on the Refunded that follows a RefundRequested, and on the Paid of a Free payment. It has its
+	// number and time, and is stored after the observers have run, with any Ext and Keys that they
+	// give it: until then it is not in Tx.Ledger.
+	Movement *canonical.Movement
 	// Event is stored after the observers have run, with any Ext and Keys that they give it.
 	Event *canonical.Event
 }

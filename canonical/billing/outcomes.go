@@ -25,8 +25,9 @@ func checkScript(next []canonical.Outcome) error {
 		return canonical.Invalid("next", "has %d outcomes; the limit is %d", len(next), maxScript)
 	}
 	for _, outcome := range next {
-		if outcome != canonical.Approve && outcome != canonical.Decline {
-			return canonical.Invalid("next", `must hold only "approve" and "decline"; got %.40q`, outcome)
+		if !outcome.Scriptable() {
+			return canonical.Invalid("next", `must hold only "approve" and "decline", or "decline:" and one of %q; got %.40q`,
+				canonical.DeclineReasons(), outcome)
 		}
 	}
 	return nil
@@ -46,9 +47,9 @@ func (tx *Tx) storeScript(subscription canonical.Number, next []canonical.Outcom
 	return tx.records.SetState(scriptState(subscription), next)
 }
 
-// nextOutcome asks the subscription's script, then the sandbox's, then the payment method. A
-// payment that never had a method is approved; one whose method was deleted is not.
-func (tx *Tx) nextOutcome(p *canonical.Payment, method *canonical.PaymentMethod) (canonical.Outcome, error) {
+// nextOutcome takes an outcome from the subscription's script, or else from the sandbox's. It is
+// empty if neither has one.
+func (tx *Tx) nextOutcome(p *canonical.Payment) (canonical.Outcome, error) {
 	for _, subscription := range []canonical.Number{p.Subscription, 0} {
 		next, err := tx.Scripted(subscription)
 		if err != nil {
@@ -58,8 +59,5 @@ func (tx *Tx) nextOutcome(p *canonical.Payment, method *canonical.PaymentMethod)
 			return next[0], tx.storeScript(subscription, next[1:])
 		}
 	}
-	if p.PaymentMethod != 0 && (method == nil || method.Declines()) {
-		return canonical.Decline, nil
-	}
-	return canonical.Approve, nil
+	return "", nil
 }

@@ -95,22 +95,42 @@ func (tx *Tx) ChargePayment(p *canonical.Payment) error {
 }
 
 // AnswerPayment carries out a payer's answer on a payment page. An approval stores method, a new
-// one, for the payment and its subscription; it charges only if the payment is due.
+// one, for the payment and its subscription; it charges only if the payment is due. A decline may
+// carry a reason.
 func (tx *Tx) AnswerPayment(p *canonical.Payment, outcome canonical.Outcome, method *canonical.PaymentMethod) error {
 	if err := mustBeScheduled(p, "answered"); err != nil {
 		return err
 	}
+	outcome = tx.settleAnswer(outcome, method)
 	if outcome == canonical.Cancel {
 		return tx.cancelPayment(p)
 	}
 	p.Via = method.Type
-	if outcome != canonical.Approve || method.Declines() {
-		return tx.process(p, canonical.Decline)
+	if outcome != canonical.Approve {
+		return tx.process(p, outcome)
 	}
 	if err := tx.authorise(p, method); err != nil || tx.now.Before(p.NotBefore) {
 		return err
 	}
 	return tx.process(p, canonical.Approve)
+}
+
+// settleAnswer returns what comes of a payer's answer: an approval with a bad card is a decline.
+func (tx *Tx) settleAnswer(outcome canonical.Outcome, method *canonical.PaymentMethod) canonical.Outcome {
+	switch {
+	case outcome == canonical.Cancel:
+		return outcome
+	case !outcome.Scriptable():
+		return canonical.Decline
+	case outcome != canonical.Approve:
+		return outcome
+	case tx.declinesExpired() && method.ExpiredOn(tx.Today()):
+		return canonical.DeclineFor(canonical.ExpiredCard)
+	case method.Declines():
+		return canonical.Decline
+	default:
+		return outcome
+	}
 }
 
 // authorise stores the method with which a payment, and the rest of its queue, will be charged.

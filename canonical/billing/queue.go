@@ -139,6 +139,7 @@ func (tx *Tx) followQueue(b canonical.Bundle) error {
 	setQueueStatus(sub, len(queue), len(coming))
 
 	sub.NextDue, sub.Unpriced = 0, true
+	sub.Irregular = !followsSchedule(coming, b.Plan.Schedule, queue)
 	if len(queue) == 0 {
 		sub.Start, sub.End = min(sub.Start, tx.TodayFor(sub)), 0
 		return nil
@@ -157,8 +158,24 @@ func (tx *Tx) followQueue(b canonical.Bundle) error {
 		return nil
 	}
 	b.Plan.Price = b.Plan.Price.WithAmounts(canonical.FlatPrice(money.Currency, money.Amount, canonical.Amount{}, money.Amount))
-	_, err = tx.writePlan(b.Plan)
-	return err
+	if _, err := tx.writePlan(b.Plan); err != nil {
+		return err
+	}
+	return tx.followCurrency(b)
+}
+
+// followsSchedule reports whether the coming payments of a queue take the schedule's dates in turn.
+func followsSchedule(coming []*canonical.Payment, s canonical.Schedule, queue []*canonical.Payment) bool {
+	for i, p := range coming {
+		from := p.Due
+		if i > 0 {
+			from = coming[i-1].Due + 1
+		}
+		if s.Next(queue[0].Due, from) != p.Due {
+			return false
+		}
+	}
+	return true
 }
 
 func setQueueStatus(sub *canonical.Subscription, linked, coming int) {

@@ -2,7 +2,6 @@ package billing
 
 import (
 	"reflect"
-	"time"
 
 	"github.com/billbox/billbox/canonical"
 	"github.com/billbox/billbox/canonical/store"
@@ -16,6 +15,12 @@ func (tx *Tx) refresh(b canonical.Bundle, previous canonical.Subscription) (err 
 	if err := tx.awaitMethod(sub, &previous); err != nil {
 		return err
 	}
+	if err := tx.followCurrency(b); err != nil {
+		return err
+	}
+	if err := tx.reviewRetry(b); err != nil {
+		return err
+	}
 	if sub.Status != canonical.SubscriptionActive && sub.Status != previous.Status {
 		if err := tx.stopPayments(sub, sub.Status == canonical.SubscriptionCancelled); err != nil {
 			return err
@@ -24,7 +29,8 @@ func (tx *Tx) refresh(b canonical.Bundle, previous canonical.Subscription) (err 
 	if sub.Queued {
 		err = tx.followQueue(b)
 	} else {
-		tx.followSchedule(b)
+		tx.bareOutlook(b).FollowSchedule()
+		tx.expect(sub.WakeAt)
 	}
 	if err != nil {
 		return err
@@ -77,43 +83,54 @@ func (tx *Tx) awaitMethod(sub, previous *canonical.Subscription) error {
 	return err
 }
 
-// followSchedule sets the next due date of a subscription that creates its own payments.
-func (tx *Tx) followSchedule(b canonical.Bundle) {
+// reviewRetry gives up a waiting retry that the subscription's terms no longer allow.
+func (tx *Tx) reviewRetry(b canonical.Bundle) error {
+	retrying, err := tx.Payments().Lookup(b.Subscription.Retrying)
+	if retrying == nil || !tx.bareOutlook(b).GiveUp(retrying, retrying.WakeAt) {
+		return err
+	}
+	return tx.dropRetry(b.Subscription)
+}
+
+// dropRetry fails the payment that waits for a retry, if there is one.
+func (tx *Tx) dropRetry(sub *canonical.Subscription) error {
+	retrying, err := tx.Payments().Lookup(sub.Retrying)
+	sub.Retrying = 0
+	if retrying == nil {
+		return err
+	}
+	return tx.finish(retrying, canonical.PaymentFailed, canonical.Failed)
+}
+
+// followCurrency keeps the sum paid to the currency that is billed.
+func (tx *Tx) followCurrency(b canonical.Bundle) error {
 	sub := b.Subscription
-	today := tx.TodayFor(sub)
-	from := today
-	if sub.NextDue != 0 {
-		from = min(today, sub.NextDue) // on a real-time clock an edit can come just before the billing
+	currency := b.Terms().Currency
+	if sub.PaidCurrency == currency {
+		return nil
 	}
-	next := b.NextDue(from)
-	switch {
-	case sub.Status == canonical.SubscriptionCompleted && next != 0:
-		sub.Status = canonical.SubscriptionActive
-	case sub.Status == canonical.SubscriptionActive && next == 0 && sub.Retrying == 0 &&
-		(b.Capped() || (sub.End != 0 && sub.End < today)):
-		sub.Status = canonical.SubscriptionCompleted
+	sub.PaidCurrency = currency
+	sub.PaidTotal = currency.Round(canonical.Amount{})
+	if sub.PaidCount == 0 {
+		return nil
 	}
-	sub.NextDue, sub.WakeAt = 0, time.Time{}
-	switch {
-	case sub.Status != canonical.SubscriptionActive:
-	case next != 0:
-		sub.NextDue, sub.WakeAt = next, tx.notPast(tx.midnight(sub, next))
-	case sub.End >= today && sub.End < canonical.DateOf(endOfTime()):
-		sub.WakeAt = tx.notPast(tx.midnight(sub, sub.End+1)) // to complete it
-	}
+	return each(tx.Payments(), store.OfSubscription(sub.Number), func(p *canonical.Payment) error {
+		if collected(p) && p.Currency == currency {
+			sub.PaidTotal = sub.PaidTotal.Plus(p.Amount)
+		}
+		return nil
+	})
+}
+
+// collected reports whether a payment counts as paid, whatever has gone back since.
+func collected(p *canonical.Payment) bool {
+	return p.Status == canonical.PaymentPaid || p.Status == canonical.PaymentRefunded
 }
 
 // stopPayments gives up a subscription's retry and, if it ends for good, cancels its queue.
 func (tx *Tx) stopPayments(sub *canonical.Subscription, forGood bool) error {
-	retrying, err := tx.Payments().Lookup(sub.Retrying)
-	if err != nil {
+	if err := tx.dropRetry(sub); err != nil {
 		return err
-	}
-	sub.Retrying = 0
-	if retrying != nil {
-		if err := tx.finish(retrying, canonical.PaymentFailed, canonical.Failed); err != nil {
-			return err
-		}
 	}
 	if !forGood || !sub.Queued {
 		return nil

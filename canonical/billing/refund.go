@@ -15,7 +15,8 @@ type RefundPolicy struct {
 	Overnight bool
 }
 
-// Refund returns part or all of a paid payment. Refunds never add up to more than was paid.
+// Refund returns part or all of a paid payment. With its chargebacks, refunds never add up to more
+// than was paid.
 func (tx *Tx) Refund(p *canonical.Payment, amount canonical.Amount, policy RefundPolicy) error {
 	if p.Status != canonical.PaymentPaid {
 		return canonical.Conflict("only a completed payment can be refunded; this one is %s", p.Status)
@@ -24,18 +25,22 @@ func (tx *Tx) Refund(p *canonical.Payment, amount canonical.Amount, policy Refun
 	if !amount.IsPositive() {
 		return canonical.Invalid("amount", "must be above zero for a refund; got %s", amount)
 	}
-	if left := p.Amount.Minus(p.Refunded()); amount.Exceeds(left) {
+	if left := p.Remaining(); amount.Exceeds(left) {
 		return canonical.Invalid("amount", "must be at most %s, which is what is left to refund of the %s paid; got %s", left, p.Display(), amount)
 	}
 	if err := policy.checkWindow(p, tx.Today()); err != nil {
 		return err
 	}
+	movement, err := tx.reversal(p, canonical.MovementRefund, amount)
+	if err != nil {
+		return err
+	}
 	p.Refunds = append(p.Refunds, canonical.Refund{At: tx.now, Amount: amount})
 	if !policy.Overnight {
-		return tx.settleRefunds(p)
+		return tx.settleRefunds(p, movement)
 	}
 	p.WakeAt = tx.notPast(tx.Today().AddDays(1).Time())
-	return tx.publish(canonical.RefundRequested, p, nil)
+	return tx.apply(Change{Action: canonical.RefundRequested, Record: p, Movement: movement})
 }
 
 func (policy RefundPolicy) checkWindow(p *canonical.Payment, today canonical.Date) error {
@@ -49,15 +54,16 @@ func (policy RefundPolicy) checkWindow(p *canonical.Payment, today canonical.Dat
 	return nil
 }
 
-func (tx *Tx) settleRefunds(p *canonical.Payment) error {
+// settleRefunds takes the movement of a refund that settles at once, and else nil.
+func (tx *Tx) settleRefunds(p *canonical.Payment, movement *canonical.Movement) error {
 	for i := range p.Refunds {
 		p.Refunds[i].Settled = true
 	}
-	if len(p.Refunds) > 0 && p.Refunded().Equal(p.Amount) {
+	if len(p.Refunds) > 0 && p.Remaining().IsZero() {
 		p.Status = canonical.PaymentRefunded
 	}
 	p.WakeAt = time.Time{}
-	return tx.publish(canonical.Refunded, p, nil)
+	return tx.apply(Change{Action: canonical.Refunded, Record: p, Movement: movement})
 }
 
 // Void undoes a payment before it settles, which is at the midnight (UTC) after it was paid.
@@ -67,10 +73,17 @@ func (tx *Tx) Void(p *canonical.Payment) error {
 		return canonical.Conflict("only a completed payment can be voided; this one is %s", p.Status)
 	case len(p.Refunds) > 0:
 		return canonical.Conflict("the payment has been refunded in part; refund the rest instead")
+	case len(p.Chargebacks) > 0:
+		return canonical.Conflict("the payment has been charged back in part; refund the rest instead")
 	case tx.Today() > canonical.DateOf(p.PaidAt):
 		return canonical.Conflict("the payment settled at the end of %s; refund it instead", canonical.DateOf(p.PaidAt))
 	}
-	if err := tx.finish(p, canonical.PaymentCancelled, canonical.Cancelled); err != nil {
+	movement, err := tx.reversal(p, canonical.MovementVoid, p.Amount)
+	if err != nil {
+		return err
+	}
+	p.Status = canonical.PaymentCancelled
+	if err := tx.apply(Change{Action: canonical.Cancelled, Record: p, Movement: movement}); err != nil {
 		return err
 	}
 	b, err := tx.owner(p)
@@ -78,6 +91,9 @@ func (tx *Tx) Void(p *canonical.Payment) error {
 		return err
 	}
 	sub, previous := b.Subscription, *b.Subscription
-	sub.PaidCount, sub.PaidTotal = sub.PaidCount-1, sub.PaidTotal.Minus(p.Amount)
+	sub.PaidCount--
+	if sub.Totals(p.Currency) {
+		sub.PaidTotal = sub.PaidTotal.Minus(p.Amount)
+	}
 	return tx.refresh(b, previous)
 }

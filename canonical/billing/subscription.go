@@ -32,7 +32,6 @@ func (tx *Tx) SaveSubscription(b canonical.Bundle) error {
 	}
 	sub.Plan = b.Plan.Number
 	if isNew(sub) {
-		sub.PaidTotal = b.Plan.Price.Currency.Round(sub.PaidTotal)
 		if err := tx.identify(sub); err != nil {
 			return err
 		}

@@ -18,6 +18,8 @@ type Tx struct {
 	now     time.Time
 	wake    bool
 	tally   Tally
+	// ledgerAt is the time of the last movement, once one has been entered.
+	ledgerAt time.Time
 }
 
 // Now returns the sandbox's time, in whole seconds and UTC.
@@ -118,9 +120,12 @@ func (tx *Tx) midnight(sub *canonical.Subscription, d canonical.Date) time.Time 
 
 // notPast returns the time at which to do work that is due at t: at once, if t has passed.
 func (tx *Tx) notPast(t time.Time) time.Time {
-	tx.wake = tx.wake || tx.clock.Follows
-	if t.Before(tx.now) {
-		return tx.now
-	}
-	return t
+	at := later(t, tx.now)
+	tx.expect(at)
+	return at
+}
+
+// expect has a real-time clock look again for its next work, if at is set.
+func (tx *Tx) expect(at time.Time) {
+	tx.wake = tx.wake || (tx.clock.Follows && !at.IsZero())
 }

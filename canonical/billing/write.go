@@ -37,6 +37,7 @@ func (tx *Tx) publish(action canonical.Action, record, previous canonical.Record
 	return tx.apply(Change{Action: action, Record: record, Previous: previous})
 }
 
+// apply stores a change with its event. It is the one place where the ledger is written.
 func (tx *Tx) apply(change Change) error {
 	if change.Action != canonical.Created {
 		change.Record.Header().UpdatedAt = tx.now
@@ -44,7 +45,16 @@ func (tx *Tx) apply(change Change) error {
 	if err := tx.records.Put(change.Record); err != nil {
 		return err
 	}
-	return tx.emit(change, "")
+	if change.Movement == nil {
+		return tx.emit(change, "")
+	}
+	if err := tx.enter(change.Movement); err != nil {
+		return err
+	}
+	if err := tx.emit(change, ""); err != nil {
+		return err
+	}
+	return tx.records.Put(change.Movement)
 }
 
 func (tx *Tx) remove(record canonical.Record) error {

@@ -17,8 +17,11 @@ func OfCustomer(n canonical.Number) Index { return Index(appendNumber([]byte{'c'
 // OfPlan selects a plan's subscriptions or payments.
 func OfPlan(n canonical.Number) Index { return Index(appendNumber([]byte{'p'}, n)) }
 
-// OfSubscription selects a subscription's payments or checkouts.
+// OfSubscription selects a subscription's payments, checkouts or movements.
 func OfSubscription(n canonical.Number) Index { return Index(appendNumber([]byte{'s'}, n)) }
+
+// OfPayment selects a payment's movements.
+func OfPayment(n canonical.Number) Index { return Index(appendNumber([]byte{'y'}, n)) }
 
 // OfPaymentMethod selects the subscriptions that charge a payment method.
 func OfPaymentMethod(n canonical.Number) Index { return Index(appendNumber([]byte{'m'}, n)) }
@@ -99,6 +102,9 @@ func entriesOf(record canonical.Record) [][]byte {
 	case *canonical.Checkout:
 		e.link(OfSubscription, r.Subscription)
 		e.link(OfInvoice, r.Invoice)
+	case *canonical.Movement:
+		e.link(OfPayment, r.Payment)
+		e.link(OfSubscription, r.Subscription)
 	case *canonical.Delivery:
 		e.work(outboxSpace, r.NextAttemptAt, deliveryRank)
 	}

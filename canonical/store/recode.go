@@ -71,6 +71,8 @@ func blank(kind canonical.Kind) canonical.Record {
 		return new(canonical.Invoice)
 	case canonical.KindCheckout:
 		return new(canonical.Checkout)
+	case canonical.KindMovement:
+		return new(canonical.Movement)
 	case canonical.KindEvent:
 		return new(canonical.Event)
 	case canonical.KindDelivery:

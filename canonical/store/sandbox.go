@@ -24,7 +24,7 @@ type Sandbox struct {
 type Settings struct {
 	Strict     bool   `json:"strict"`
 	WebhookURL string `json:"webhook_url,omitzero"`
-	// Options are the settings that belong to one dialect, by their name in the control API.
+	// Options are the settings that choose among a few words, by their name in the control API.
 	Options map[string]string `json:"options,omitzero"`
 }
 

@@ -15,14 +15,16 @@ import (
 
 // ReadAnswer reads the posted form: outcome, and optionally method and card_number. offered are the
 // page's Methods. The payment method that it returns is new, and keeps only a number's last digits.
+// The outcome may carry a reason, which AnswerPayment and AnswerCheckout take as it is.
 func ReadAnswer(c *adapters.Call, offered ...canonical.MethodType) (canonical.Outcome, *canonical.PaymentMethod, error) {
 	form, err := readForm(c)
 	if err != nil {
 		return "", nil, adapters.Problemf(adapters.Malformed, "the body must be a form such as outcome=approve")
 	}
 	outcome := canonical.Outcome(word(form, "outcome"))
-	if !slices.Contains([]canonical.Outcome{canonical.Approve, canonical.Decline, canonical.Cancel}, outcome) {
-		return "", nil, canonical.Invalid("outcome", "must be approve, decline or cancel, posted as a form field")
+	if outcome != canonical.Cancel && !outcome.Scriptable() {
+		return "", nil, canonical.Invalid("outcome",
+			"must be approve, decline or cancel, posted as a form field. A decline may add a colon and one of %s", canonical.DeclineReasons())
 	}
 	if len(offered) == 0 {
 		offered = []canonical.MethodType{canonical.Card}

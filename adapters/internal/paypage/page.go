@@ -55,8 +55,9 @@ type Result struct {
 
 // ResultOf words an outcome. again says that it was given before this request.
 func ResultOf(outcome canonical.Outcome, again bool) *Result {
-	r := &Result{Outcome: outcome, Title: "Payment cancelled", Text: "Nothing was charged. You can close this page."}
-	switch outcome {
+	plain, _ := outcome.Split()
+	r := &Result{Outcome: plain, Title: "Payment cancelled", Text: "Nothing was charged. You can close this page."}
+	switch r.Outcome {
 	case canonical.Approve:
 		r.Title, r.Text = "Payment approved", "You can close this page."
 	case canonical.Decline:
