@@ -5,9 +5,10 @@ import (
 	"context"
 	"fmt"
 	"net/http"
-	"net/url"
 	"slices"
-	"strings"
+	"time"
+
+	"github.com/billbox/billbox/internal/receipt"
 )
 
 // Kind is a sort of mistake that an integration can make.
@@ -19,18 +20,25 @@ const (
 	UnknownRoute   Kind = "unknown_route"
 	Refused        Kind = "refused"
 	Unacknowledged Kind = "unacknowledged_webhook"
+	NoSandbox      Kind = "no_sandbox" // the credentials opened no sandbox
 )
 
-const emptyJournal = "The sandbox has received no request. Point the integration at it, with its key, and run the tests first."
+const emptyJournal = "There has been no request to a provider's route. " +
+	"Point the integration at billbox, with a sandbox's key, and run the tests first."
 
 // Verdict is what a sandbox's journal says about the integration that used it.
 // As JSON it is the report that `verify --json` writes.
 type Verdict struct {
-	Sandbox  string     `json:"sandbox"`
-	OK       bool       `json:"ok"` // there were requests, and no finding fails
+	Sandbox  string     `json:"sandbox"` // empty from VerifyAll
+	OK       bool       `json:"ok"`      // there were requests, and no finding fails
 	Requests int        `json:"requests"`
 	Findings []Finding  `json:"findings"` // those that fail come first
 	Coverage []Coverage `json:"coverage"` // of the dialects that were used
+
+	// Since is when the server started, or its findings were cleared. Only VerifyAll sets it.
+	Since time.Time `json:"since,omitzero"`
+	// Elsewhere counts the warnings and unknown routes on the server that Verify did not judge.
+	Elsewhere int `json:"elsewhere,omitzero"`
 }
 
 // Finding is one mistake, however often it was made.
@@ -44,25 +52,50 @@ type Finding struct {
 	Field   string `json:"field,omitempty"`
 	Message string `json:"message"` // what is wrong, and the fix
 	First   string `json:"first"`   // the first case of it
+
+	// Sandbox is set by VerifyAll, unless the request named none.
+	Sandbox string `json:"sandbox,omitempty"`
+	// Folded is set where the server had no room to keep cases apart: "sandboxes" if this is one
+	// mistake in several sandboxes, and "mistakes" if it is several. The rest describes the first.
+	Folded string `json:"folded,omitempty"`
 }
 
-// journalSummary is the reply of S/requests/summary.
+// journalSummary is the reply of S/requests/summary, or of /findings.
 type journalSummary struct {
-	Requests int `json:"requests"`
-	Dropped  int `json:"dropped"`
-	Findings []struct {
-		Finding
-		Example struct {
-			ID     int64  `json:"id"`
-			Method string `json:"method"`
-			Path   string `json:"path"`
-			Status int    `json:"status"`
-		} `json:"example"`
-	} `json:"findings"`
-	Routes []struct {
+	Since     time.Time       `json:"since"`
+	Requests  int             `json:"requests"`
+	Anonymous int             `json:"anonymous"`
+	Dropped   int             `json:"dropped"`
+	Findings  []servedFinding `json:"findings"`
+	Routes    []struct {
 		Dialect string `json:"dialect"`
 		Route   string `json:"route"`
 	} `json:"routes"`
+}
+
+type servedFinding struct {
+	Finding
+	Event   string `json:"event"`
+	Example struct {
+		ID     int64  `json:"id"`
+		Method string `json:"method"`
+		Path   string `json:"path"`
+		Status int    `json:"status"`
+	} `json:"example"`
+}
+
+func (f servedFinding) finding() Finding {
+	request := f.Example.Method + " " + f.Example.Path
+	f.Route = cmp.Or(f.Route, request)
+	switch {
+	case f.Kind == Unacknowledged:
+		f.First = f.Event
+	case f.Example.ID == 0: // it is in no journal
+		f.First = fmt.Sprintf("%s, answered %d", request, f.Example.Status)
+	default:
+		f.First = fmt.Sprintf("request %d, %s, answered %d", f.Example.ID, request, f.Example.Status)
+	}
+	return f.Finding
 }
 
 func openJournal(ctx context.Context, target Target) (*server, *journalSummary, error) {
@@ -88,107 +121,65 @@ func Verify(ctx context.Context, target Target, alsoFail ...Kind) (*Verdict, err
 	if err != nil {
 		return nil, err
 	}
-	v := &Verdict{Sandbox: s.Name, Requests: summary.Requests, Findings: []Finding{}}
-	for _, f := range summary.Findings {
-		f.First = fmt.Sprintf("request %d, %s %s, answered %d", f.Example.ID, f.Example.Method, f.Example.Path, f.Example.Status)
-		f.Route = cmp.Or(f.Route, f.Example.Method+" "+f.Example.Path)
-		v.Findings = append(v.Findings, f.Finding)
+	v := s.judge(summary, unacknowledged(deliveries), alsoFail)
+	v.Sandbox = s.Name
+	// The verdict stands without this hint, which an older server cannot give.
+	if all, err := s.findings(ctx); err == nil {
+		v.Elsewhere = max(0, all.alwaysFailing()-summary.alwaysFailing())
 	}
-	v.Findings = append(v.Findings, unacknowledged(deliveries)...)
+	return v, nil
+}
 
-	var failing, others []Finding
-	for _, f := range v.Findings {
-		if f.Fails = f.Kind == Warning || f.Kind == UnknownRoute || slices.Contains(alsoFail, f.Kind); f.Fails {
+// judge gives the verdict on a summary and on more findings.
+func (s *server) judge(summary *journalSummary, more []Finding, alsoFail []Kind) *Verdict {
+	var all, failing, others []Finding
+	for _, f := range summary.Findings {
+		all = append(all, f.finding())
+	}
+	if summary.Requests > 0 && summary.Anonymous == summary.Requests {
+		failing = append(failing, Finding{
+			Kind: NoSandbox, Fails: true, Count: summary.Requests, Route: "every request", First: "the first request",
+			Message: "No request signed in, so there is nothing to judge. Give the integration the sandbox's name and key.",
+		})
+	}
+	for _, f := range append(all, more...) {
+		f.Fails = !f.Kind.optional() || slices.Contains(alsoFail, f.Kind)
+		if f.Fails {
 			failing = append(failing, f)
 		} else {
 			others = append(others, f)
 		}
 	}
-	v.OK = v.Requests > 0 && len(failing) == 0
-	copy(v.Findings, slices.Concat(failing, others))
+	v := &Verdict{Requests: summary.Requests, OK: summary.Requests > 0 && len(failing) == 0}
+	v.Findings = append(append([]Finding{}, failing...), others...)
 
 	exercised := map[string]bool{}
 	for _, r := range summary.Routes {
 		exercised[r.Dialect+" "+r.Route] = true
 	}
 	v.Coverage = slices.DeleteFunc(cover(s.routes, exercised), func(c Coverage) bool { return len(c.Exercised) == 0 })
-	return v, nil
+	return v
 }
 
 // unacknowledged groups the webhooks that had a receiver and never got the answer that their provider wants.
 func unacknowledged(deliveries []delivery) []Finding {
 	var found []Finding
 	for _, d := range deliveries {
-		if d.Status == "delivered" || d.Status == "no_receiver" || d.inFlight() || d.answerIgnored() {
+		judged := receipt.Delivery{Status: d.Status, URL: d.URL}
+		for _, a := range d.Attempts {
+			judged.Attempts = append(judged.Attempts, receipt.Attempt{StatusCode: a.StatusCode, Extra: a.Extra})
+		}
+		if !judged.Missing() {
 			continue
 		}
-		f := Finding{Kind: Unacknowledged, Dialect: d.Dialect, Route: "POST " + withoutSecrets(d.URL), Code: d.Status, First: d.Event, Count: 1}
+		f := Finding{Kind: Unacknowledged, Dialect: d.Dialect, Route: judged.Route(), Code: d.Status, First: d.Event, Count: 1}
 		same := func(g Finding) bool { return g.Dialect == f.Dialect && g.Route == f.Route && g.Code == f.Code }
 		if i := slices.IndexFunc(found, same); i >= 0 {
 			found[i].Count++
 			continue
 		}
-		f.Message = d.remedy()
+		f.Message = judged.Remedy()
 		found = append(found, f)
 	}
 	return found
-}
-
-// answerIgnored reports whether the receiver answered a provider that does not
-// look at the answer: one that gave up after its first post.
-func (d delivery) answerIgnored() bool {
-	own := slices.DeleteFunc(slices.Clone(d.Attempts), func(a attempt) bool { return a.Extra })
-	return d.Status == "failed" && len(own) == 1 && own[0].StatusCode != 0
-}
-
-func (d delivery) remedy() string {
-	if d.Status == "blocked" || len(d.Attempts) == 0 {
-		return "billbox may not call this host. Use a receiver on loopback, or name the host in serve --webhook-allow."
-	}
-	if status := d.Attempts[len(d.Attempts)-1].StatusCode; status != 0 {
-		return fmt.Sprintf("The receiver answered %d, which the provider takes for a failure. Answer 200 once the webhook is stored.", status)
-	}
-	return "The receiver did not answer. Keep it listening while the clock moves."
-}
-
-// withoutSecrets drops a URL's credentials and query.
-func withoutSecrets(link string) string {
-	u, err := url.Parse(link)
-	if err != nil {
-		return "an invalid URL"
-	}
-	return (&url.URL{Scheme: u.Scheme, Host: u.Host, Path: u.Path}).String()
-}
-
-func (f Finding) headline() string {
-	return strings.Join(strings.Fields(strings.ReplaceAll(string(f.Kind), "_", " ")+": "+f.Dialect+" "+f.Route+" "+f.Field), " ")
-}
-
-// String returns the finding as a headline and indented details.
-func (f Finding) String() string {
-	label := "note"
-	if f.Fails {
-		label = "FAIL"
-	}
-	return printable(fmt.Sprintf("%s  %s (%d×)\n      %s\n      first: %s\n", label, f.headline(), f.Count, f.Message, f.First))
-}
-
-// String returns the findings, the routes exercised and the verdict.
-func (v *Verdict) String() string {
-	var out strings.Builder
-	failing := 0
-	for _, f := range v.Findings {
-		fmt.Fprintln(&out, f)
-		if f.Fails {
-			failing++
-		}
-	}
-	for _, c := range v.Coverage {
-		fmt.Fprintf(&out, "%s\n      %s\n", c.headline(), strings.Join(c.Exercised, "\n      "))
-	}
-	if v.Requests == 0 {
-		fmt.Fprintln(&out, emptyJournal)
-	}
-	fmt.Fprintf(&out, "Sandbox %s: %d requests, %d to fix, %d to note\n", v.Sandbox, v.Requests, failing, len(v.Findings)-failing)
-	return printable(out.String())
 }

@@ -53,7 +53,7 @@ func (s *Server) serveControl(w http.ResponseWriter, r *http.Request) {
 		s.log(x, level)
 		if world := s.worlds.of(x.Sandbox); world != nil && x.problem == nil && replayable(m) {
 			x.Dialect = journal.Control
-			world.journal.Add(s.entry(x, world))
+			world.journal.Add(s.entry(x, world.sandbox()))
 		}
 		x.reply.Header.Set("Cache-Control", "no-store")
 		x.reply.Header.Set("X-Content-Type-Options", "nosniff")

@@ -117,7 +117,10 @@ func (s *Server) makeDefault() error {
 	if err := s.plantFile(w, seed); err != nil {
 		return fmt.Errorf("seed: %w", err)
 	}
+	// What the seed did is no part of the integration under test.
 	w.journal.Clear()
+	w.watch.Clear()
+	s.findings.Clear()
 	if err := s.store.Checkpoint(w.sandbox()); err != nil {
 		return err
 	}

@@ -5,11 +5,14 @@ import (
 	"log/slog"
 	"net/http"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/billbox/billbox/adapters"
 	"github.com/billbox/billbox/canonical/billing"
+	"github.com/billbox/billbox/canonical/store"
 	"github.com/billbox/billbox/sandbox/internal/faults"
+	"github.com/billbox/billbox/sandbox/internal/findings"
 	"github.com/billbox/billbox/sandbox/internal/journal"
 	"github.com/billbox/billbox/sandbox/internal/router"
 )
@@ -69,7 +72,7 @@ func (s *Server) serveRoute(w http.ResponseWriter, x *exchange, d *dialect, m ro
 		header.Set("Retry-After", strconv.Itoa(max(1, fault.RetryAfter)))
 	}
 	if fault.Drop != "" {
-		x.reply, x.problem = adapters.Reply{}, nil // the journal shows what the client got
+		x.reply = adapters.Reply{} // the journal shows what the client got
 	}
 	s.record(x)
 	if fault.Drop != "" {
@@ -125,32 +128,66 @@ func (s *Server) serveStray(x *exchange) {
 		return adapters.Reply{}, router.NoRoute(r.Method, r.URL.Path, routes)
 	}, refuseControl)
 	x.reply.Header.Add(warningHeader, headerText(x.problem.Message))
-	s.record(x)
+	if x.Sandbox == nil && browserChore(r) {
+		s.log(x, slog.LevelDebug)
+	} else {
+		s.record(x)
+	}
 	x.send(x.writer)
 }
 
-// record adds an exchange to the log, and to the journal of the sandbox that it named. Credentials
-// that name none go to the default sandbox's, where someone who mistyped a key will look.
+// browserChore reports whether a browser makes the request of its own accord.
+func browserChore(r *http.Request) bool {
+	path := r.URL.Path
+	return reads(r) && (path == "/robots.txt" || strings.HasPrefix(path, "/apple-touch-icon") || strings.HasPrefix(path, "/.well-known/"))
+}
+
+// record adds an exchange to the log, the server's findings, and the journal of the sandbox that
+// it named. A mistake that names none goes to the default sandbox's, where someone who mistyped a
+// key will look.
 func (s *Server) record(x *exchange) {
 	s.log(x, slog.LevelInfo)
-	w := s.worlds.of(cmp.Or(x.Sandbox, x.Claimed))
-	if w == nil && x.Sandbox == nil && x.Dialect != "" && x.problem != nil {
-		w = s.worlds.named(DefaultName)
+	named := cmp.Or(x.Sandbox, x.Claimed)
+	w := s.worlds.of(named)
+	entry := s.entry(x, cmp.Or(named, s.worlds.ByName(DefaultName)))
+	request := findings.Request{Entry: &entry, Stranger: entry.Anonymous}
+	if named != nil {
+		request.Sandbox = named.Name
 	}
-	if w != nil {
-		w.journal.Add(s.entry(x, w))
+	switch {
+	case w != nil:
+		if !entry.Anonymous {
+			w.entered.Store(true)
+		}
+		// A sandbox that has been entered may have given out a token, which a client uses until it expires.
+		request.Stranger = !w.entered.Load()
+		entry.ID = w.journal.Add(entry)
+	case entry.Anonymous && (x.problem != nil || len(x.Warnings) > 0):
+		if fallback := s.worlds.named(DefaultName); fallback != nil {
+			fallback.journal.Add(entry)
+		}
+	}
+	s.findings.Add(request)
+	if s.config.OnWarning != nil {
+		for _, warning := range warningsOf(request) {
+			s.config.OnWarning(warning)
+		}
 	}
 }
 
-func (s *Server) entry(x *exchange, w *world) journal.Entry {
-	r, sb := x.Request, w.sandbox()
+// entry describes an exchange for the journal of sb, which may be nil.
+func (s *Server) entry(x *exchange, sb *store.Sandbox) journal.Entry {
+	r := x.Request
 	e := journal.Entry{
 		Dialect: x.Dialect, Method: r.Method, Path: r.URL.Path, Query: r.URL.RawQuery, Route: x.route,
 		Request: journal.Message{Headers: r.Header, Body: x.Body},
 		Reply:   journal.Message{Status: x.reply.Status, Headers: x.reply.Header, Body: x.reply.Body},
-		Fault:   x.fault, Duration: journal.Duration(time.Since(x.began)), Key: sb.Key, At: x.At,
+		Fault:   x.fault, Duration: journal.Duration(time.Since(x.began)), At: x.At, Anonymous: x.Sandbox == nil,
 	}
-	if e.At.IsZero() {
+	if sb != nil {
+		e.Key = sb.Key
+	}
+	if sb != nil && e.At.IsZero() {
 		_ = s.engine.View(sb, func(tx *billing.Tx) error { // it fails only if the sandbox has just gone
 			e.At = tx.Now()
 			return nil
@@ -158,6 +195,7 @@ func (s *Server) entry(x *exchange, w *world) journal.Entry {
 	}
 	if x.problem != nil {
 		e.Problem = x.problem.Message
+		e.Injected = x.problem.Kind == adapters.Injected
 	}
 	for _, warning := range x.Warnings {
 		e.Warnings = append(e.Warnings, journal.Warning{Code: string(warning.Code), Field: warning.Field, Message: warning.Message})

@@ -65,7 +65,7 @@ func (s *Server) controlRoutes() []adapters.Route {
 		{Method: get, Path: sandboxPath + "/requests/summary", Summary: "Group the journal's findings",
 			ReplySchema: "control/RequestSummary", Handle: s.inWorld(summariseRequests)},
 		{Method: del, Path: sandboxPath + "/requests", Summary: "Clear the journal", Status: http.StatusNoContent, Handle: s.inWorld(clearRequests)},
-	}, s.recordRoutes(), consoleRoutes())
+	}, s.recordRoutes(), findingRoutes{s.findings, &s.worlds, s.engine}.routes(), consoleRoutes())
 }
 
 type healthReply struct {

@@ -14,6 +14,7 @@ import (
 	"github.com/billbox/billbox/adapters/body"
 	"github.com/billbox/billbox/canonical/billing"
 	"github.com/billbox/billbox/canonical/store"
+	"github.com/billbox/billbox/sandbox/internal/findings"
 	"github.com/billbox/billbox/sandbox/internal/router"
 	"github.com/billbox/billbox/sandbox/internal/webhook"
 )
@@ -37,6 +38,8 @@ type Config struct {
 	SandboxTTL time.Duration
 	// Log gets a line for each request. Nil is silent.
 	Log *slog.Logger
+	// OnWarning, if set, is told of each warning before its reply is sent. Calls are concurrent.
+	OnWarning func(Warning)
 
 	// The rest concerns the default sandbox. Now and Seed count only when it is first made.
 
@@ -56,6 +59,7 @@ type Server struct {
 	control  *router.Router
 	bodies   body.Reader
 	worlds   registry
+	findings *findings.Tally
 	resumed  bool
 }
 
@@ -78,7 +82,7 @@ func New(config Config) (s *Server, err error) {
 	}
 	config.BaseURL = strings.TrimSuffix(config.BaseURL, "/")
 	config.Log = cmp.Or(config.Log, slog.New(slog.DiscardHandler))
-	s = &Server{config: config}
+	s = &Server{config: config, findings: findings.New()}
 	if config.DB == "" {
 		s.store, err = store.OpenEphemeral()
 	} else {
@@ -128,7 +132,7 @@ func (s *Server) Close() error {
 // ServeHTTP implements http.Handler.
 func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	switch path := r.URL.Path; {
-	case path == "/" || path == controlRoot:
+	case path == controlRoot || (path == "/" && reads(r)):
 		http.Redirect(w, r, controlRoot+"/", http.StatusFound)
 	case path == "/favicon.ico":
 		w.WriteHeader(http.StatusNoContent) // a browser on a payment page asks; it is nobody's mistake
@@ -138,6 +142,8 @@ func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		s.serveProvider(w, r)
 	}
 }
+
+func reads(r *http.Request) bool { return r.Method == http.MethodGet || r.Method == http.MethodHead }
 
 func (s *Server) newCall(r *http.Request) *adapters.Call {
 	base := s.config.BaseURL

@@ -15,6 +15,7 @@ import (
 	"github.com/billbox/billbox/canonical/store"
 	"github.com/billbox/billbox/sandbox/internal/driver"
 	"github.com/billbox/billbox/sandbox/internal/faults"
+	"github.com/billbox/billbox/sandbox/internal/findings"
 	"github.com/billbox/billbox/sandbox/internal/journal"
 )
 
@@ -24,6 +25,11 @@ type world struct {
 	journal *journal.Journal
 	faults  faults.Set
 	driver  *driver.Driver
+	engine  *billing.Engine
+
+	findings *findings.Tally // the server's
+	watch    findings.Watch
+	entered  atomic.Bool // a request has signed in to it
 
 	changing sync.Mutex // held while the settings change or the sandbox is deleted
 	expiry   *time.Timer
@@ -39,14 +45,14 @@ func (w *world) sandbox() *store.Sandbox {
 
 // adopt brings a stored sandbox to life.
 func (s *Server) adopt(sb *store.Sandbox) *world {
-	w := &world{journal: journal.New()}
+	w := &world{journal: journal.New(), engine: s.engine, findings: s.findings}
 	w.current.Store(sb)
 	policies := map[string]adapters.WebhookPolicy{}
 	for _, d := range s.dialects {
 		policies[d.name] = d.info.Webhooks
 	}
 	w.driver = driver.New(driver.Config{
-		Engine: s.engine, Sender: s.sender, Policies: policies, Log: s.config.Log,
+		Engine: s.engine, Sender: s.sender.Reporting(w.watch.Posted), Policies: policies, Log: s.config.Log,
 		Sandbox: w.sandbox, Faults: &w.faults, Struck: w.noteWebhookFault,
 	})
 	w.changing.Lock()
@@ -105,7 +111,7 @@ func (s *Server) change(w *world, edit, save func(*store.Sandbox) error) error {
 // replace runs fn, which replaces a sandbox's records, and forgets what concerned the old ones.
 func (w *world) replace(fn func() error) error {
 	return w.driver.Exclusive(func() error {
-		if err := fn(); err != nil {
+		if err := w.discardRecords(fn); err != nil {
 			return err
 		}
 		w.journal.Clear()
@@ -114,12 +120,26 @@ func (w *world) replace(fn func() error) error {
 	})
 }
 
+// discardRecords runs discard, and keeps the findings that would go with the records.
+func (w *world) discardRecords(discard func() error) error {
+	webhooks, err := w.watch.Unacknowledged(w.engine, w.sandbox())
+	if err != nil {
+		return err
+	}
+	if err := discard(); err != nil {
+		return err
+	}
+	w.findings.Keep(webhooks)
+	w.watch.Clear()
+	return nil
+}
+
 func (s *Server) drop(w *world) error {
 	err := w.driver.Exclusive(func() error {
 		w.changing.Lock()
 		defer w.changing.Unlock()
 		sb := w.sandbox()
-		if err := s.store.Drop(sb); err != nil {
+		if err := w.discardRecords(func() error { return s.store.Drop(sb) }); err != nil {
 			return err
 		}
 		s.worlds.release(sb.Name, sb.Key)

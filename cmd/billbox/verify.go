@@ -4,6 +4,7 @@ import (
 	"crypto/rand"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -14,8 +15,10 @@ import (
 type verifyFlags struct {
 	target
 	reportFiles
-	failOn []string
-	export string
+	failOn         []string
+	export         string
+	all            bool
+	allowWrongKeys bool
 }
 
 func newVerifyCommand() *cobra.Command {
@@ -28,9 +31,12 @@ routes, refused requests and webhooks that were never acknowledged, each with it
 routes that were exercised.
 
 Warnings, unknown routes and an empty journal fail. Tests provoke the other two on purpose, so
-they fail only with --fail-on.`,
-		Example: `  billbox verify
-  billbox verify --sandbox checkout-tests --fail-on refused,webhooks --junit verify.xml
+they fail only with --fail-on.
+
+A journal ends when its sandbox is reset or deleted. --all judges every sandbox since the server
+started, also those, and fails on a request whose credentials opened none. Use it in CI.`,
+		Example: `  billbox verify --all --junit verify.xml
+  billbox verify --sandbox checkout-tests --fail-on refused,webhooks
   billbox verify --export recorded.yaml`,
 		Args: cobra.NoArgs,
 		RunE: f.run,
@@ -39,6 +45,10 @@ they fail only with --fail-on.`,
 	f.reportFiles.addFlags(cmd)
 	cmd.Flags().StringSliceVar(&f.failOn, "fail-on", nil, "also fail on `KIND`,...: refused or webhooks")
 	cmd.Flags().StringVar(&f.export, "export", "", "write the journal to `FILE` as a fixture")
+	cmd.Flags().BoolVar(&f.all, "all", false, "judge every sandbox since the server started, also those reset or deleted")
+	cmd.Flags().BoolVar(&f.allowWrongKeys, "allow-wrong-keys", false, "with --all, count wrong credentials as any other refusal")
+	cmd.MarkFlagsMutuallyExclusive("all", "sandbox")
+	cmd.MarkFlagsMutuallyExclusive("all", "export")
 	return cmd
 }
 
@@ -51,7 +61,14 @@ func (f *verifyFlags) run(cmd *cobra.Command, _ []string) error {
 		alsoFail = append(alsoFail, map[string]conformance.Kind{"refused": conformance.Refused, "webhooks": conformance.Unacknowledged}[name])
 	}
 	target := conformance.Target{URL: f.url, Name: f.sandbox, AdminToken: f.adminToken}
-	verdict, err := conformance.Verify(cmd.Context(), target, alsoFail...)
+	verify := conformance.Verify
+	if f.all {
+		verify = conformance.VerifyAll
+	}
+	if !f.allowWrongKeys || slices.Contains(alsoFail, conformance.Refused) {
+		alsoFail = append(alsoFail, conformance.NoSandbox)
+	}
+	verdict, err := verify(cmd.Context(), target, alsoFail...)
 	if err != nil {
 		return err
 	}

@@ -9,6 +9,9 @@
 //
 // Each call of New gives a server of its own, so tests can run in parallel. Any method that fails
 // ends the test, so call them from the test's own goroutine.
+//
+// When a test ends, each warning that its requests drew is logged: see FailOnWarnings and
+// Sandbox.Warnings.
 package sandboxtest
 
 import (
@@ -18,7 +21,8 @@ import (
 	"github.com/billbox/billbox/sandbox"
 )
 
-// TB is the part of testing.TB that this package needs.
+// TB is the part of testing.TB that this package needs. If it also has Logf, warnings go there,
+// and otherwise to the standard logger.
 type TB interface {
 	Helper()
 	Cleanup(func())
@@ -34,6 +38,10 @@ type Sandbox struct {
 	t        TB
 	client   *http.Client
 	examples []sandbox.Example
+
+	inbox          *inbox // shared with its forks
+	forked         bool
+	failOnWarnings bool
 }
 
 // Option changes how a sandbox is made.
@@ -62,46 +70,58 @@ func Set(name, value string) Option { return func(s settings) { s[name] = value 
 // the server is stopped and its data removed.
 func New(t TB, options ...Option) *Sandbox {
 	t.Helper()
-	server, err := sandbox.New(sandbox.Config{Seed: "none"})
+	warnings := &inbox{forks: map[string]bool{}}
+	server, err := sandbox.New(sandbox.Config{Seed: "none", OnWarning: warnings.add})
 	if err != nil {
 		t.Fatalf("sandboxtest: %v", err)
 	}
 	listener := httptest.NewServer(server)
+	s := &Sandbox{URL: listener.URL, t: t, client: listener.Client(), inbox: warnings}
 	t.Cleanup(func() {
 		t.Helper()
 		// The server first: it cuts short any clock move, for which the listener would wait.
 		err := server.Close()
 		listener.CloseClientConnections()
 		listener.Close()
+		s.reportWarnings() // only now have all requests ended
 		if err != nil {
 			t.Fatalf("sandboxtest: %v", err)
 		}
 	})
-	root := &Sandbox{URL: listener.URL, t: t, client: listener.Client()}
-	return root.create(t, settings{"name": "test"}, options)
+	s.create(settings{"name": "test"}, options)
+	return s
 }
 
 // Fork returns a copy of the sandbox, clock included, with credentials of its own. It reports its
 // failures to t, which may be a parallel subtest.
 func (s *Sandbox) Fork(t TB, options ...Option) *Sandbox {
 	t.Helper()
-	return s.create(t, settings{"from": s.Name}, options)
+	fork := &Sandbox{URL: s.URL, t: t, client: s.client, inbox: s.inbox, forked: true, failOnWarnings: s.failOnWarnings}
+	fork.create(settings{"from": s.Name}, options)
+	s.inbox.open(fork)
+	t.Cleanup(fork.reportWarnings)
+	return fork
 }
 
-func (s *Sandbox) create(t TB, body settings, options []Option) *Sandbox {
-	t.Helper()
+// create makes the sandbox on the server, and learns its credentials.
+func (s *Sandbox) create(body settings, options []Option) {
+	s.t.Helper()
 	for _, option := range options {
 		option(body)
+	}
+	if _, asked := body[failOnWarnings]; asked {
+		s.failOnWarnings = true
+		delete(body, failOnWarnings)
 	}
 	var created struct {
 		Name     string            `json:"name"`
 		Key      string            `json:"key"`
 		Examples []sandbox.Example `json:"examples"`
 	}
-	next := &Sandbox{URL: s.URL, t: t, client: s.client}
-	next.call(http.MethodPost, "/_billbox/sandboxes", body, &created)
-	next.Name, next.Key, next.examples = created.Name, created.Key, created.Examples
-	return next
+	s.call(http.MethodPost, "/_billbox/sandboxes", body, &created)
+	s.Name = created.Name
+	s.Key = created.Key
+	s.examples = created.Examples
 }
 
 // Header returns the headers that sign a request in to the sandbox in a dialect: "addpay",

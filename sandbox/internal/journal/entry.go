@@ -27,6 +27,9 @@ type Entry struct {
 	Fault    string    `json:"fault,omitempty"`   // the fault that was injected
 	Duration Duration  `json:"duration_ms"`
 	Key      string    `json:"-"` // the sandbox's key, so that it can be masked
+
+	Anonymous bool `json:"-"` // it signed in to no sandbox
+	Injected  bool `json:"-"` // a fault answered it in place of its route
 }
 
 // Message is a request or a reply. Only a reply has a status.

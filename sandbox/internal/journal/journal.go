@@ -37,7 +37,8 @@ func New() *Journal { return new(Journal) }
 
 // Add records e, dropping the oldest entries to stay within bounds. It copies
 // the bodies but keeps the headers and warnings, which must not change later.
-func (j *Journal) Add(e Entry) {
+// It returns the entry's id.
+func (j *Journal) Add(e Entry) int64 {
 	e.Request.own()
 	e.Reply.own()
 	added := stored{&e, e.size()}
@@ -55,6 +56,7 @@ func (j *Journal) Add(e Entry) {
 		j.entries = j.entries[1:]
 		j.tally.dropped++
 	}
+	return e.ID
 }
 
 // Clear forgets all entries and findings. Ids go on, so old cursors stay valid.

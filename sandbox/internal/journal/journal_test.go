@@ -118,6 +118,7 @@ func TestOneMistakeIsOneFindingWhateverItsIDs(t *testing.T) {
 	}
 	injected := entry("GET", "/v2/things", http.StatusServiceUnavailable)
 	injected.Fault = "status 503"
+	injected.Injected = true
 	j.Add(injected)
 	j.Add(journal.Entry{Dialect: journal.Control, Method: "POST", Path: "/clock"})
 

@@ -37,6 +37,7 @@ type Config struct {
 type Sender struct {
 	config    Config
 	transport *http.Transport
+	posted    func(id string, status int)
 }
 
 // NewSender returns a sender.
@@ -74,8 +75,22 @@ type Post struct {
 	Body    string
 }
 
+// Reporting returns a sender that also tells posted of each post: its id, and the status of the
+// answer or zero for none.
+func (s *Sender) Reporting(posted func(id string, status int)) *Sender {
+	return &Sender{config: s.config, transport: s.transport, posted: posted}
+}
+
 // Send makes a post and returns the status of the answer.
 func (s *Sender) Send(ctx context.Context, post Post) (status int, err error) {
+	status, err = s.send(ctx, post)
+	if s.posted != nil {
+		s.posted(post.ID, status)
+	}
+	return status, err
+}
+
+func (s *Sender) send(ctx context.Context, post Post) (status int, err error) {
 	ctx, cancel := context.WithTimeout(ctx, s.config.Timeout)
 	defer cancel()
 	request, err := http.NewRequestWithContext(ctx, http.MethodPost, post.URL, strings.NewReader(post.Body))

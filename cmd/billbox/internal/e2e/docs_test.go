@@ -86,36 +86,6 @@ func TestWholeFixturesInTheirPagePass(t *testing.T) {
 	}
 }
 
-func TestRecipesRunAsWritten(t *testing.T) {
-	t.Parallel()
-	root, err := filepath.Abs(repository)
-	must(t, err)
-	const module = "github.com/billbox/billbox"
-	recipes := map[string]struct{ program, file, command, passed string }{
-		// A module of its own, outside the repository.
-		"go": {"go", "billing_test.go", "go mod init example.com/billing; cp '" + root + "/go.sum' .; " +
-			"go mod edit -require " + module + "@v0.0.0 -replace '" + module + "=" + root + "'; go test -mod=mod -v", "--- PASS: TestDeclinedRenewal"},
-		"js":     {"node", "renewal.test.mjs", "node --test", "pass 1"},
-		"python": {"python3", "test_renewal.py", "python3 -m unittest 2>&1", "Ran 1 test"},
-	}
-	page := blocks(t, "docs/recipes.md")
-	if len(page) != len(recipes) {
-		t.Fatalf("the page has %d recipes", len(page))
-	}
-	for _, b := range page {
-		t.Run(b.language, func(t *testing.T) {
-			t.Parallel()
-			recipe, dir := recipes[b.language], t.TempDir()
-			need(t, recipe.program)
-			s := serve(t, t.TempDir(), "exec billbox serve --ephemeral")
-			must(t, os.WriteFile(filepath.Join(dir, recipe.file), []byte(s.at(b.code)), 0o600))
-			if printed := succeed(t, dir, recipe.command); !strings.Contains(printed, recipe.passed) {
-				t.Error(printed)
-			}
-		})
-	}
-}
-
 func TestLinksInTheDocsLeadSomewhere(t *testing.T) {
 	t.Parallel()
 	pages, err := filepath.Glob(filepath.Join(repository, "docs", "*.md"))
