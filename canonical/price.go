@@ -50,6 +50,16 @@ func FlatPrice(c Currency, net, tax, total Amount) Price {
 // Money returns the total with its currency.
 func (p Price) Money() Money { return Money{Amount: p.Total, Currency: p.Currency} }
 
+// Billable returns p, or p with amounts of zero if its lines come to less than nothing. Such a
+// credit is kept as it was written, but is never collected or paid out.
+func (p Price) Billable() Price {
+	if p.Net.IsNegative() || p.Total.IsNegative() {
+		zero := p.Currency.Round(Amount{})
+		p.Net, p.Tax, p.Total = zero, zero, zero
+	}
+	return p
+}
+
 // Times returns the price of n of the same.
 func (p Price) Times(n int64) Price {
 	if n <= 1 {
@@ -85,7 +95,7 @@ func (p Price) sameAmounts(q Price) bool {
 	return p.Currency == q.Currency && p.Net.Equal(q.Net) && p.Tax.Equal(q.Tax) && p.Total.Equal(q.Total)
 }
 
-// check lets a line be negative, as a discount is, but not the amounts.
+// check lets a line be negative, as a discount is, but not the amounts: see Billable.
 func (p Price) check() error {
 	problems := []error{p.Currency.check("currency")}
 	for _, line := range p.Lines {

@@ -1,6 +1,8 @@
 package hipay
 
 import (
+	"errors"
+
 	"github.com/billbox/billbox/adapters"
 	"github.com/billbox/billbox/adapters/hipay/internal/tastypie"
 	"github.com/billbox/billbox/adapters/internal/mapping"
@@ -31,6 +33,10 @@ func (k billKind) rowsField() string             { return string(k) + "rows" }
 func (k billKind) priceField() string            { return either(k, "price_excl_vat", "df_price") }
 func (k billKind) payResource() string           { return "pay" + string(k) }
 func (k billKind) schema() string                { return either(k, "hipay/Subscription", "hipay/Invoice") }
+
+func (k billKind) noRow(n canonical.Number) error {
+	return canonical.NotFound("there is no %s %d", k.rowResource(), n)
+}
 
 // rename puts a refusal by the billing rules in the provider's words.
 func (k billKind) rename(err error) error {
@@ -94,7 +100,7 @@ func billWithRow(s tastypie.Scope, kind billKind, row canonical.Number) (bill, e
 		for n := range s.Tx.Invoices().Numbers(query) {
 			return loadBill(s, kind, n)
 		}
-		return bill{}, canonical.NotFound("there is no %s %d", kind.rowResource(), row)
+		return bill{}, kind.noRow(row)
 	}
 	for plan := range s.Tx.Plans().Numbers(query) {
 		for n := range s.Tx.Subscriptions().Numbers(store.Query{Index: store.OfPlan(plan)}) {
@@ -103,7 +109,7 @@ func billWithRow(s tastypie.Scope, kind billKind, row canonical.Number) (bill, e
 			}
 		}
 	}
-	return bill{}, canonical.NotFound("there is no %s %d", kind.rowResource(), row)
+	return bill{}, kind.noRow(row)
 }
 
 // eachBill calls fn with every bill of a kind that the dialect shows, until one fails.
@@ -133,9 +139,26 @@ func (b bill) sheet() sheet { return sheetOf(b.price()) }
 func (b *bill) saveSheet(s tastypie.Scope, edited sheet) error {
 	if b.invoice != nil {
 		b.invoice.Price, _ = edited.revise(b.invoice.Price, b.sheet())
-		return b.kind.rename(s.Tx.SaveInvoice(b.invoice))
+	} else {
+		setSheet(b.bundle, edited, &s.Findings)
 	}
-	before := b.price()
-	setSheet(b.bundle, edited, &s.Findings)
-	return saveSubscription(s, b.bundle, before)
+	return b.store(s)
+}
+
+// store saves the bill. The provider does not validate rows, so they may come to less than nothing.
+func (b *bill) store(s tastypie.Scope) error {
+	if b.invoice != nil {
+		b.invoice.Price = b.invoice.Price.Billable()
+		err := s.Tx.SaveInvoice(b.invoice)
+		b.number = b.invoice.Number
+		return b.kind.rename(err)
+	}
+	sub := b.bundle.Subscription
+	b.bundle.Plan.Price = b.bundle.Plan.Price.Billable()
+	err := mapping.SaveSubscription(s.Tx, b.bundle, &s.Findings)
+	b.number = sub.Number
+	if e, ok := errors.AsType[*canonical.Error](err); ok && e.Field == "end" {
+		return canonical.Invalid(deadlineField, "must not be after %s, the end that another dialect gave this subscription", sub.End)
+	}
+	return b.kind.rename(err)
 }

@@ -26,7 +26,10 @@ func describeClients() tastypie.Description {
 		"name":       {Type: tastypie.String, Unique: true},
 		"vat_number": {Type: tastypie.String, Nullable: true},
 	}
-	for _, name := range []string{"addr1", "addr2", "addr3", "zip", "city", "country", "email", "tel", "fax", "web", "siren"} {
+	for _, name := range []string{"addr1", "zip", "city", "country"} {
+		fields[name] = tastypie.Field{Type: tastypie.String}
+	}
+	for _, name := range []string{"addr2", "addr3", "email", "tel", "fax", "web", "siren"} {
 		fields[name] = tastypie.Field{Type: tastypie.String, Default: ""}
 	}
 	return tastypie.Description{Name: clientResource, Schema: "hipay/Client", Methods: tastypie.AllMethods(), Fields: fields}
@@ -74,6 +77,12 @@ func (clients) Delete(s tastypie.Scope, n canonical.Number) error {
 	customer, err := s.Tx.Customers().Get(n)
 	if err != nil {
 		return err
+	}
+	for sub, err := range s.Tx.Subscriptions().All(store.Query{Index: store.OfCustomer(n)}) {
+		if err != nil {
+			return err
+		}
+		warnOfLiveInstalments(sub, &s.Findings)
 	}
 	return s.Tx.DeleteCustomer(customer)
 }

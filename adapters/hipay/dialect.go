@@ -42,7 +42,7 @@ func New() adapters.Dialect {
 	tastypie.Register(api, describeSubscriptions(), subscriptions{})
 	tastypie.Register(api, describeInvoices(), invoices{})
 	for _, kind := range []billKind{subscriptionBill, invoiceBill} {
-		tastypie.Register(api, describeRows(kind), rows{kind})
+		tastypie.RegisterPerRequest(api, describeRows(kind), func() tastypie.Store[rowRequest, rowReply] { return newRows(kind) })
 		tastypie.Register(api, describeTransactions(kind), transactions{kind})
 	}
 	return &dialect{api: api}

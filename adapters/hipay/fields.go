@@ -23,11 +23,29 @@ func (d *decimal) UnmarshalJSON(data []byte) error {
 	return nil
 }
 
+// flag is an integer that clients also send, and databases of format 1 hold, as a boolean.
+type flag int
+
+// UnmarshalJSON implements json.Unmarshaler.
+func (n *flag) UnmarshalJSON(data []byte) error {
+	switch string(data) {
+	case "true":
+		*n = 1
+	case "false":
+		*n = 0
+	default:
+		return json.Unmarshal(data, (*int)(n))
+	}
+	return nil
+}
+
 // column is the size of a decimal in the provider's database.
 type column struct{ whole, places int32 }
 
-func rateColumn() column  { return column{whole: 3, places: 2} } // of tax and qty
+func rateColumn() column  { return column{whole: 3, places: 2} } // of tax, and a subscription's qty
 func priceColumn() column { return column{whole: 15, places: 5} }
+
+func qtyColumn(kind billKind) column { return either(kind, rateColumn(), column{whole: 5, places: 2}) }
 
 // read returns a value at the column's scale. One equal to current passes whatever its size, since
 // another dialect may have stored it.

@@ -71,7 +71,7 @@ func TestEditingASharedRowReachesOneSubscription(t *testing.T) {
 	w.do(func(s tastypie.Scope) error {
 		in := rowRequest{billLink: billLink{Subscription: tastypie.Related[tastypie.Identity]{Link: subscriptionBill.uri(2)}}}
 		in.Qty.Value, in.Qty.Present = "3", true
-		_, err := rows{subscriptionBill}.Save(s, 1, in)
+		_, err := newRows(subscriptionBill).Save(s, 1, in)
 		return err
 	})
 	if first, second := *w.subscription(1).Rows[0].Qty, *w.subscription(2).Rows[0].Qty; first != "1.00" || second != "3.00" {
@@ -92,7 +92,7 @@ func TestAHiddenSubscriptionIsNeitherListedNorOverwritten(t *testing.T) {
 	})
 	w.do(func(s tastypie.Scope) error {
 		_, subscriptionErr := subscriptions{}.Save(s, 2, subscriptionRequest{})
-		_, rowErr := rows{subscriptionBill}.Save(s, 2, rowRequest{})
+		_, rowErr := newRows(subscriptionBill).Save(s, 2, rowRequest{})
 		if !canonical.IsNotFound(subscriptionErr) || !canonical.IsNotFound(rowErr) {
 			t.Errorf("saving it gave %v, and saving its row %v; want not found", subscriptionErr, rowErr)
 		}

@@ -16,18 +16,17 @@ func describeInvoices() tastypie.Description {
 	fields, defaults := billFields(invoiceBill), defaultInvoicePart()
 	maps.Copy(fields, map[string]tastypie.Field{
 		"invoice_num":   {Type: tastypie.String, Default: "", Unique: true},
-		"paid":          {Type: tastypie.Boolean, Default: false},
-		"sent":          {Type: tastypie.Boolean, Nullable: true},
+		"paid":          {Type: tastypie.Boolean, Default: false, Nullable: true},
+		"sent":          {Type: tastypie.Integer, Nullable: true},
 		"account":       {Type: tastypie.Integer, Default: defaults.Account},
 		"service_type":  {Type: tastypie.Integer, Nullable: true},
-		"down_payment":  {Type: tastypie.Decimal, Default: defaults.DownPayment},
+		"down_payment":  {Type: tastypie.Decimal, Default: "0", Nullable: true},
 		"exchange_rate": {Type: tastypie.Decimal, Default: defaults.ExchangeRate},
-		"date_created":  {Type: tastypie.DateTime, ReadOnly: true},
 	})
 	for _, name := range []string{"ref_contract", "comment", "extra_top", "extra_bottom", "payment_type", "sub_invoice"} {
 		fields[name] = tastypie.Field{Type: tastypie.String, Default: ""}
 	}
-	for _, name := range []string{"invoice_date", "date_generated", "date_sent", "payment_date"} {
+	for _, name := range []string{"date_created", "invoice_date", "date_generated", "date_sent", "payment_date"} {
 		fields[name] = tastypie.Field{Type: tastypie.DateTime, Nullable: true}
 	}
 	return tastypie.Description{Name: string(invoiceBill), Schema: invoiceBill.schema(), Methods: tastypie.AllMethods(), Fields: fields}
@@ -61,17 +60,24 @@ func (invoices) Save(s tastypie.Scope, n canonical.Number, in invoiceRequest) (t
 	if err := (clients{}).link(s, &invoice.Customer, in.Client, created); err != nil {
 		return tastypie.Saved{}, err
 	}
-	edited, reference := sheetOf(invoice.Price), invoice.Reference
-	if err := (rows{invoiceBill}).adoptLinked(s, &edited, in.Rows); err != nil {
+	edited := bill{kind: invoiceBill, number: n, invoice: invoice}
+	before := *invoice
+	rows, err := gatherRows(s, edited, in.Rows)
+	if err != nil {
 		return tastypie.Saved{}, err
 	}
-	if err = in.apply(invoice, edited, &s.Findings); err == nil && invoice.Reference != reference {
-		err = claim(s, s.Tx.Invoices(), &invoice.Meta, "invoice_num", func(other *canonical.Invoice) string { return other.Reference }, invoice.Reference)
+	if err = in.apply(invoice, rows, &s.Findings); err == nil && invoice.Reference != before.Reference {
+		numberOf := func(other *canonical.Invoice) string { return other.Reference }
+		err = claim(s, s.Tx.Invoices(), &invoice.Meta, "invoice_num", numberOf, invoice.Reference)
 	}
 	if err == nil {
-		err = invoiceBill.rename(s.Tx.SaveInvoice(invoice))
+		err = edited.store(s)
 	}
-	return tastypie.Saved{ID: invoice.Number, Created: created}, err
+	if err != nil {
+		return tastypie.Saved{}, err
+	}
+	edited.warnOfNewTotal(s, before.Price)
+	return tastypie.Saved{ID: edited.number, Created: created}, nil
 }
 
 func (invoices) Delete(s tastypie.Scope, n canonical.Number) error {

@@ -22,7 +22,7 @@ type invoiceRequest struct {
 	Rows          []tastypie.Related[rowRequest]  `json:"invoicerows,omitzero"`
 	Tax           decimal                         `json:"tax,omitzero"`
 	InvoiceNum    *string                         `json:"invoice_num,omitzero"`
-	Paid          *bool                           `json:"paid,omitzero"`
+	Paid          wire.Optional[bool]             `json:"paid,omitzero"`
 	InvoiceDate   wire.Optional[string]           `json:"invoice_date,omitzero"`
 	PaymentDate   wire.Optional[string]           `json:"payment_date,omitzero"`
 	DateGenerated wire.Optional[string]           `json:"date_generated,omitzero"`
@@ -36,9 +36,9 @@ type invoiceRequest struct {
 	PaymentType   *string                         `json:"payment_type,omitzero"`
 	SubInvoice    *string                         `json:"sub_invoice,omitzero"`
 	Account       *int                            `json:"account,omitzero"`
-	Sent          wire.Optional[bool]             `json:"sent,omitzero"`
+	Sent          wire.Optional[flag]             `json:"sent,omitzero"`
 	ServiceType   wire.Optional[int]              `json:"service_type,omitzero"`
-	DownPayment   decimal                         `json:"down_payment,omitzero"`
+	DownPayment   wire.Optional[decimal]          `json:"down_payment,omitzero"`
 	ExchangeRate  decimal                         `json:"exchange_rate,omitzero"`
 }
 
@@ -50,14 +50,14 @@ type invoiceReply struct {
 	DateGenerated *string            `json:"date_generated"`
 	DateSent      *string            `json:"date_sent"`
 	Delivery      string             `json:"delivery"`
-	DownPayment   string             `json:"down_payment"`
+	DownPayment   *string            `json:"down_payment"`
 	ExchangeRate  string             `json:"exchange_rate"`
 	ExtraBottom   string             `json:"extra_bottom"`
 	ExtraTop      string             `json:"extra_top"`
 	InvoiceDate   *string            `json:"invoice_date"`
 	InvoiceNum    string             `json:"invoice_num"`
 	Rows          []rowReply         `json:"invoicerows"`
-	Paid          bool               `json:"paid"`
+	Paid          *bool              `json:"paid"`
 	PaymentDate   *string            `json:"payment_date"`
 	PaymentMethod string             `json:"payment_method"`
 	PaymentType   string             `json:"payment_type"`
@@ -65,7 +65,7 @@ type invoiceReply struct {
 	Deadline      *string            `json:"periodic_next_deadline"`
 	RefContract   string             `json:"ref_contract"`
 	ResourceURI   string             `json:"resource_uri"`
-	Sent          nullable[bool]     `json:"sent"`
+	Sent          nullable[flag]     `json:"sent"`
 	ServiceType   nullable[int]      `json:"service_type"`
 	SubInvoice    string             `json:"sub_invoice"`
 	Tax           string             `json:"tax"`
@@ -90,8 +90,9 @@ type invoicePart struct {
 	ExtraBottom   string         `json:"extra_bottom,omitzero"`
 	PaymentType   string         `json:"payment_type,omitzero"`
 	SubInvoice    string         `json:"sub_invoice,omitzero"`
-	Sent          nullable[bool] `json:"sent,omitzero"`
+	Sent          nullable[flag] `json:"sent,omitzero"`
 	ServiceType   nullable[int]  `json:"service_type,omitzero"`
+	NullPaid      bool           `json:"null_paid,omitzero"` // shown as null until the invoice is paid
 }
 
 func defaultInvoicePart() invoicePart {
@@ -108,7 +109,9 @@ func (in invoiceRequest) apply(invoice *canonical.Invoice, rows sheet, f *adapte
 	}
 	invoice.Price, _ = rows.revise(invoice.Price, sheetOf(invoice.Price))
 	mapping.Take(&invoice.Reference, in.InvoiceNum)
-	mapping.Take(&invoice.Paid, in.Paid)
+	if in.Paid.Present {
+		invoice.Paid = in.Paid.Value
+	}
 	return editPart(&invoice.Ext, defaultInvoicePart(), func(part *invoicePart) error { return in.applyPart(part, f) })
 }
 
@@ -124,11 +127,17 @@ func (in invoiceRequest) applyPart(part *invoicePart, f *adapters.Findings) erro
 	mapping.Take(&part.Account, in.Account)
 	assignNullable(&part.Sent, in.Sent)
 	assignNullable(&part.ServiceType, in.ServiceType)
+	if in.Paid.Present {
+		part.NullPaid = in.Paid.Null
+	}
+	if in.DownPayment.Null {
+		part.DownPayment = ""
+	}
 	return cmp.Or(
-		spellTime(&part.DateGenerated, "date_generated", in.DateGenerated, dateTimeLayout, f),
-		spellTime(&part.DateSent, "date_sent", in.DateSent, dateTimeLayout, f),
-		spellTime(&part.Deadline, deadlineField, in.Deadline, time.DateOnly, f),
-		spellDecimal(&part.DownPayment, "down_payment", in.DownPayment, column{whole: 15, places: 4}, f),
+		spellTime(&part.DateGenerated, "date_generated", in.DateGenerated, f),
+		spellTime(&part.DateSent, "date_sent", in.DateSent, f),
+		spellDate(&part.Deadline, deadlineField, in.Deadline, f),
+		spellDecimal(&part.DownPayment, "down_payment", in.DownPayment.Value, column{whole: 15, places: 4}, f),
 		spellDecimal(&part.ExchangeRate, "exchange_rate", in.ExchangeRate, column{whole: 15, places: 2}, f))
 }
 
@@ -146,13 +155,29 @@ func assignTime(stored *time.Time, field string, sent wire.Optional[string], f *
 	return billing.CheckTime(field, *stored)
 }
 
-func spellTime(stored *string, field string, sent wire.Optional[string], layout string, f *adapters.Findings) error {
+func spellTime(stored *string, field string, sent wire.Optional[string], f *adapters.Findings) error {
 	var t time.Time
 	err := assignTime(&t, field, sent, f)
 	if sent.Present {
-		*stored = formatTime(t, layout)
+		*stored = formatTime(t)
 	}
 	return err
+}
+
+// spellDate keeps the date as it was written, whatever zone comes with it.
+func spellDate(stored *string, field string, sent wire.Optional[string], f *adapters.Findings) error {
+	if sent.Value == "" {
+		if sent.Present {
+			*stored = ""
+		}
+		return nil
+	}
+	date, err := parseDate(field, sent.Value, f)
+	if err != nil {
+		return err
+	}
+	*stored = date.String()
+	return billing.CheckTime(field, date.Time())
 }
 
 func spellDecimal(stored *string, field string, sent decimal, c column, f *adapters.Findings) error {
@@ -164,11 +189,11 @@ func spellDecimal(stored *string, field string, sent decimal, c column, f *adapt
 	return err
 }
 
-func formatTime(t time.Time, layout string) string {
+func formatTime(t time.Time) string {
 	if t.IsZero() {
 		return ""
 	}
-	return t.Format(layout)
+	return t.Format(dateTimeLayout)
 }
 
 // showInvoice leaves the transactions to the caller.
@@ -179,14 +204,19 @@ func showInvoice(invoice *canonical.Invoice) (invoiceReply, error) {
 	}
 	shown := sheetOf(invoice.Price)
 	rows, err := showRows(invoiceBill, invoice.Number, shown)
-	stamp := func(t time.Time) *string { return orNull(formatTime(t, dateTimeLayout)) }
+	stamp := func(t time.Time) *string { return orNull(formatTime(t)) }
+	var paid *bool
+	if invoice.Paid || !part.NullPaid {
+		paid = new(invoice.Paid)
+	}
 	return invoiceReply{
 		ResourceURI: invoiceBill.uri(invoice.Number), Client: clientURI(invoice.Customer), InvoiceNum: invoice.Reference,
-		Rows: rows, Tax: rateColumn().format(shown.tax), Paid: invoice.Paid,
+		Rows: rows, Tax: rateColumn().format(shown.tax), Paid: paid,
 		DateCreated: stamp(invoice.CreatedAt), InvoiceDate: stamp(invoice.IssuedAt), PaymentDate: stamp(invoice.PaidAt),
 		DateGenerated: orNull(part.DateGenerated), DateSent: orNull(part.DateSent), Deadline: orNull(part.Deadline), Period: part.Period,
 		Delivery: part.Delivery, PaymentMethod: part.PaymentMethod, TypeDoc: part.TypeDoc, PaymentType: part.PaymentType,
-		Account: part.Account, DownPayment: part.DownPayment, ExchangeRate: part.ExchangeRate, Sent: part.Sent, ServiceType: part.ServiceType,
+		Account: part.Account, DownPayment: orNull(part.DownPayment), ExchangeRate: part.ExchangeRate,
+		Sent: part.Sent, ServiceType: part.ServiceType,
 		RefContract: part.RefContract, Comment: part.Comment, ExtraTop: part.ExtraTop, ExtraBottom: part.ExtraBottom, SubInvoice: part.SubInvoice,
 	}, err
 }

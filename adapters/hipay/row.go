@@ -1,6 +1,7 @@
 package hipay
 
 import (
+	"cmp"
 	"iter"
 	"slices"
 
@@ -10,11 +11,14 @@ import (
 )
 
 // rows is the store of subscriptionrow or invoicerows. A row is a line of its bill's price.
-type rows struct{ kind billKind }
+// It serves one request, whose edits are stored by Flush.
+type rows struct{ drafts }
+
+func newRows(kind billKind) *rows { return &rows{newDrafts(kind)} }
 
 func describeRows(kind billKind) tastypie.Description {
 	fields := map[string]tastypie.Field{
-		string(kind):      {Type: tastypie.ToOne},
+		string(kind):      {Type: tastypie.ToOne, Nullable: true},
 		"description":     {Type: tastypie.String},
 		kind.priceField(): {Type: tastypie.Decimal, Nullable: true},
 		"qty":             {Type: tastypie.Decimal, Nullable: true},
@@ -26,7 +30,7 @@ func describeRows(kind billKind) tastypie.Description {
 }
 
 // List reads every bill, since rows are not counted apart from them.
-func (r rows) List(s tastypie.Scope) (iter.Seq[canonical.Number], int, error) {
+func (r *rows) List(s tastypie.Scope) (iter.Seq[canonical.Number], int, error) {
 	var numbers []canonical.Number
 	err := eachBill(s, r.kind, func(b bill) error {
 		for _, line := range b.price().Lines {
@@ -39,109 +43,124 @@ func (r rows) List(s tastypie.Scope) (iter.Seq[canonical.Number], int, error) {
 	return slices.Values(numbers), len(numbers), err
 }
 
-func (r rows) Get(s tastypie.Scope, n canonical.Number) (rowReply, error) {
-	b, err := billWithRow(s, r.kind, n)
+func (r *rows) Get(s tastypie.Scope, n canonical.Number) (rowReply, error) {
+	opened := len(r.opened)
+	d, err := r.withRow(s, n)
 	if err != nil {
 		return rowReply{}, err
 	}
-	if r.kind == subscriptionBill {
-		s.Showing(b.bundle, euro)
+	if r.kind == subscriptionBill && len(r.opened) > opened {
+		s.Showing(d.bundle, euro)
 	}
-	shown := b.sheet()
-	return showRow(r.kind, b.number, shown.lines[shown.index(n)])
+	return showRow(r.kind, d.number, d.rows.lines[d.places[n]])
 }
 
-func (r rows) Save(s tastypie.Scope, n canonical.Number, in rowRequest) (tastypie.Saved, error) {
-	b, edited, created, err := r.place(s, n, in)
-	if err != nil {
-		return tastypie.Saved{}, err
-	}
-	i := edited.index(n)
-	if created {
-		i, edited.lines = len(edited.lines), append(edited.lines, canonical.Line{Number: n})
-	}
-	if err := in.apply(r.kind, &edited.lines[i], &s.Findings); err != nil {
-		return tastypie.Saved{}, err
-	}
-	if err := b.saveSheet(s, edited); err != nil {
-		return tastypie.Saved{}, err
-	}
-	return tastypie.Saved{ID: b.price().Lines[i].Number, Created: created}, nil
-}
-
-// place finds the bill that a row is to be saved in, and moves the row to its sheet if it is another's.
-func (r rows) place(s tastypie.Scope, n canonical.Number, in rowRequest) (b bill, edited sheet, created bool, err error) {
+func (r *rows) Save(s tastypie.Scope, n canonical.Number, in rowRequest) (tastypie.Saved, error) {
 	owner, err := in.number(r.kind, &s.Findings)
 	if err != nil {
-		return b, edited, false, err
+		return tastypie.Saved{}, err
 	}
-	b, err = billWithRow(s, r.kind, n)
+	d, err := r.withRow(s, n)
 	// The number of a line that this dialect cannot show is not free.
-	created = canonical.IsNotFound(err) && !r.inPlan(s, n)
-	if created || (err == nil && owner != 0) {
-		b, err = relatedBill(s, r.kind, owner)
+	if canonical.IsNotFound(err) && !r.inPlan(s, n) {
+		return r.create(s, n, owner, in)
+	}
+	if err == nil && owner != 0 {
+		d, err = r.move(s, n, owner)
 	}
 	if err != nil {
-		return b, edited, false, err
+		return tastypie.Saved{}, err
 	}
-	if edited = b.sheet(); !created {
-		err = r.adopt(s, &edited, n)
+	line := &d.rows.lines[d.places[n]]
+	if err := in.apply(r.kind, line, &s.Findings); err != nil {
+		return tastypie.Saved{}, err
 	}
-	return b, edited, created, err
+	err = r.changed(s, d)
+	return tastypie.Saved{ID: line.Number}, err
 }
 
-func (r rows) inPlan(s tastypie.Scope, n canonical.Number) bool {
+// create adds a row to a bill under the id n, or under the next one if that is zero.
+func (r *rows) create(s tastypie.Scope, n, owner canonical.Number, in rowRequest) (tastypie.Saved, error) {
+	d, err := r.named(s, owner)
+	if err != nil {
+		return tastypie.Saved{}, err
+	}
+	line := canonical.Line{Number: cmp.Or(n, r.next)}
+	if err := in.apply(r.kind, &line, &s.Findings); err != nil {
+		return tastypie.Saved{}, err
+	}
+	place := d.add(line)
+	if line.Number == 0 {
+		err = r.saveNow(s, d)
+	} else {
+		err = r.changed(s, d)
+	}
+	id := d.rows.lines[place].Number
+	r.byRow[id] = d
+	if line.Number == 0 || r.next != 0 {
+		r.next = max(r.next, id+1)
+	}
+	return tastypie.Saved{ID: id, Created: true}, err
+}
+
+// move puts a row on a bill, unless it is there already.
+func (r *rows) move(s tastypie.Scope, n, owner canonical.Number) (*draft, error) {
+	to, err := r.named(s, owner)
+	if err != nil || to.has(n) {
+		return to, err
+	}
+	line, err := r.release(s, n)
+	if err != nil {
+		return nil, err
+	}
+	to.places[n] = to.add(line)
+	r.byRow[n] = to
+	r.byRow[line.Number] = to
+	return to, nil
+}
+
+func (r *rows) inPlan(s tastypie.Scope, n canonical.Number) bool {
 	return r.kind == subscriptionBill && s.Tx.Plans().Count(store.WithLine(n)) > 0
 }
 
-// adopt moves a row from its bill to a sheet, unless it is there already.
-func (r rows) adopt(s tastypie.Scope, to *sheet, n canonical.Number) error {
-	if to.index(n) >= 0 {
-		return nil
-	}
-	line, err := r.take(s, n)
-	if err == nil && r.inPlan(s, n) {
-		return canonical.Conflict("row %d is shared by several subscriptions, so it cannot be moved; add a new row instead", n)
-	}
-	to.lines = append(to.lines, line)
-	return err
-}
-
-// adoptLinked moves the rows that a bill's body names by a bare URI to that bill's sheet.
-func (r rows) adoptLinked(s tastypie.Scope, to *sheet, sent []tastypie.Related[rowRequest]) error {
-	for _, row := range sent {
-		n, err := tastypie.ParseURI(r.kind.rowResource(), r.kind.rowsField(), row.Link, &s.Findings)
-		if err == nil && n != 0 {
-			if err = r.adopt(s, to, n); canonical.IsNotFound(err) {
-				err = tastypie.Unresolved(r.kind.rowsField(), row.Link)
-			}
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// take removes a row from its bill and returns it.
-func (r rows) take(s tastypie.Scope, n canonical.Number) (canonical.Line, error) {
-	b, err := billWithRow(s, r.kind, n)
+// release takes a row off its bill for another to have.
+func (r *rows) release(s tastypie.Scope, n canonical.Number) (canonical.Line, error) {
+	from, err := r.withRow(s, n)
 	if err != nil {
 		return canonical.Line{}, err
 	}
-	edited := b.sheet()
-	i := edited.index(n)
-	line := edited.lines[i]
-	edited.lines = slices.Delete(edited.lines, i, i+1)
-	return line, b.saveSheet(s, edited)
+	borrowed := from.borrowed
+	line, err := r.take(s, from, n)
+	if err == nil && borrowed && r.inPlan(s, n) {
+		return line, canonical.Conflict("row %d is shared by several subscriptions, so it cannot be moved; add a new row instead", n)
+	}
+	return line, err
 }
 
-func (r rows) Delete(s tastypie.Scope, n canonical.Number) error {
-	_, err := r.take(s, n)
+// take removes a row from its bill and returns it.
+func (r *rows) take(s tastypie.Scope, from *draft, n canonical.Number) (canonical.Line, error) {
+	line := from.remove(n)
+	r.byRow[n] = nil
+	r.byRow[line.Number] = nil
+	return line, r.changed(s, from)
+}
+
+func (r *rows) Delete(s tastypie.Scope, n canonical.Number) error {
+	from, err := r.withRow(s, n)
+	if err == nil {
+		_, err = r.take(s, from, n)
+	}
 	return err
 }
 
-// Clear empties each bill at once: one row at a time, a discount could be left alone on its bill.
-func (r rows) Clear(s tastypie.Scope) error {
-	return eachBill(s, r.kind, func(b bill) error { return b.saveSheet(s, sheet{tax: b.sheet().tax}) })
+// Clear goes by bills and not by rows, since the subscriptions to one plan list its rows once.
+func (r *rows) Clear(s tastypie.Scope) error {
+	return eachBill(s, r.kind, func(b bill) error {
+		before := b.price()
+		if err := b.saveSheet(s, sheet{tax: b.sheet().tax}); err != nil {
+			return err
+		}
+		r.open(s, b).opened = before
+		return nil
+	})
 }

@@ -2,6 +2,7 @@ package hipay
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/billbox/billbox/adapters"
 	"github.com/billbox/billbox/adapters/hipay/internal/tastypie"
@@ -56,7 +57,7 @@ func (in rowRequest) apply(kind billKind, line *canonical.Line, f *adapters.Find
 		}
 		if qty.Present && err == nil {
 			part.NullQty = qty.Value == ""
-			line.Quantity, err = rateColumn().read("qty", cmp.Or(qty.Value, "1"), line.Quantity, f)
+			line.Quantity, err = qtyColumn(kind).read("qty", cmp.Or(qty.Value, "1"), line.Quantity, f)
 			line.Quantity = rateColumn().round(line.Quantity)
 		}
 		return err
@@ -80,9 +81,12 @@ func showRow(kind billKind, owner canonical.Number, line canonical.Line) (rowRep
 	return row, err
 }
 
+// showRows lists rows by id, as the provider's database does, wherever they were moved from.
 func showRows(kind billKind, owner canonical.Number, s sheet) (_ []rowReply, err error) {
-	shown := make([]rowReply, len(s.lines))
-	for i, line := range s.lines {
+	lines := slices.Clone(s.lines)
+	slices.SortStableFunc(lines, func(a, b canonical.Line) int { return cmp.Compare(a.Number, b.Number) })
+	shown := make([]rowReply, len(lines))
+	for i, line := range lines {
 		if shown[i], err = showRow(kind, owner, line); err != nil {
 			return nil, err
 		}
@@ -93,21 +97,23 @@ func showRows(kind billKind, owner canonical.Number, s sheet) (_ []rowReply, err
 // mergeRows applies the rows that a bill's body holds: one that names a row of the sheet edits it,
 // and any other is added. None is ever removed. A bare URI must be on the sheet already.
 func (s *sheet) mergeRows(kind billKind, sent []tastypie.Related[rowRequest], f *adapters.Findings) error {
+	places := s.places()
+	s.warnOfRepeats(kind, sent, f)
 	for _, row := range sent {
 		n, err := tastypie.ParseURI(kind.rowResource(), kind.rowsField(), row.URI(), f)
 		if err != nil {
 			return err
 		}
-		i := s.index(n)
+		i, stored := places[n]
 		if row.Nested == nil {
-			if i < 0 {
+			if !stored {
 				return tastypie.Unresolved(kind.rowsField(), row.Link)
 			}
 			continue
 		}
-		if i < 0 {
-			s.warnOfAdding(kind, *row.Nested, f)
-			i, s.lines = len(s.lines), append(s.lines, canonical.Line{})
+		if !stored {
+			i = len(s.lines)
+			s.lines = append(s.lines, canonical.Line{})
 		}
 		if err := row.Nested.apply(kind, &s.lines[i], f); err != nil {
 			return err
@@ -116,21 +122,21 @@ func (s *sheet) mergeRows(kind billKind, sent []tastypie.Related[rowRequest], f 
 	return nil
 }
 
-// warnOfAdding warns of a new row that was probably meant as an edit of a stored one.
-func (s sheet) warnOfAdding(kind billKind, row rowRequest, f *adapters.Findings) {
-	const rowAdded adapters.WarningCode = "row_added"
-	if len(s.lines) == 0 || s.lines[0].Number == 0 {
-		return
+// warnOfRepeats warns of new rows that were probably meant as edits of stored ones.
+func (s sheet) warnOfRepeats(kind billKind, sent []tastypie.Related[rowRequest], f *adapters.Findings) {
+	described := map[string]canonical.Number{}
+	for _, line := range slices.Backward(s.lines) {
+		described[line.Description] = line.Number
 	}
-	if row.URI() != "" {
-		f.Warn(rowAdded, kind.rowsField(), "%s is no row of this %s, so a new row was added; read the %[2]s again for its rows' URIs", row.URI(), kind)
-		return
-	}
-	for _, line := range s.lines {
-		if line.Number != 0 && row.Description != nil && *row.Description == line.Description {
-			f.Warn(rowAdded, kind.rowsField(), "the %s now has the row %.60q more than once, since the provider adds the rows that it is sent and replaces none; to edit the first, send it with the resource_uri %s",
-				kind, line.Description, tastypie.URI(kind.rowResource(), line.Number))
-			return
+	for _, row := range sent {
+		if row.Nested == nil || row.URI() != "" || row.Nested.Description == nil {
+			continue
+		}
+		description := *row.Nested.Description
+		if first := described[description]; first != 0 {
+			f.Warn(warnRowAdded, kind.rowsField(), "the %s now has the row %.60q more than once, since the provider adds the rows "+
+				"that it is sent and replaces none; to edit the first, send it with the resource_uri %s",
+				kind, description, tastypie.URI(kind.rowResource(), first))
 		}
 	}
 }

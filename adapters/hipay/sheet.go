@@ -9,13 +9,6 @@ import (
 
 const defaultTax = "19.60"
 
-// The sandbox setting that says what a subscription is charged, and its values.
-const (
-	totalsOption     = "hipay_totals"
-	providerTotals   = "hipay"
-	arithmeticTotals = "arithmetic"
-)
-
 // sheet is a price as the provider states it: rows and a tax rate, with no total.
 type sheet struct {
 	lines []canonical.Line
@@ -36,7 +29,7 @@ func sheetOf(p canonical.Price) sheet {
 	for i, line := range s.lines {
 		s.lines[i].UnitPrice, s.lines[i].Quantity = priceColumn().round(line.UnitPrice), rateColumn().round(line.Quantity)
 	}
-	if len(s.lines) == 0 || s.price(p.Currency).Total.Equal(p.Total) {
+	if len(s.lines) == 0 || s.price(p.Currency).Billable().Total.Equal(p.Total) {
 		return s
 	}
 	if !rateColumn().holds(s.tax) {
@@ -53,31 +46,6 @@ func sheetOf(p canonical.Price) sheet {
 // price is the arithmetic one: each price times its quantity, plus tax.
 func (s sheet) price(c canonical.Currency) canonical.Price {
 	return canonical.NewPrice(c, s.lines, s.tax)
-}
-
-// providerTotal is what the provider charges for a subscription. It ignores the quantities and cuts
-// the tax rate to a whole number: its document's 3 × 17 and 10 × 5 at 19.6% make (17 + 5) × 1.19.
-func (s sheet) providerTotal(c canonical.Currency) canonical.Money {
-	once := sheet{lines: slices.Clone(s.lines), tax: canonical.Amount{Decimal: s.tax.Truncate(0)}}
-	for i := range once.lines {
-		once.lines[i].Quantity = canonical.Whole(1)
-	}
-	return once.price(c).Money()
-}
-
-// instalment returns what a subscription is charged under a value of totalsOption, and warns if that
-// is not its price. A sandbox that asks for arithmetic totals has heard the warning already.
-func instalment(p canonical.Price, totals string, f *adapters.Findings) canonical.Money {
-	arithmetic := p.Money()
-	if totals == arithmeticTotals {
-		return arithmetic
-	}
-	formula := sheetOf(p).providerTotal(p.Currency)
-	if !formula.Same(arithmetic) {
-		f.Warn(adapters.WarnTotals, "", "each instalment is %s, although the rows come to %s: the provider ignores qty and cuts the tax rate to a whole number. "+
-			"Send rows with qty 1 and a whole tax rate, or set the sandbox's %s to %s", formula.Display(), arithmetic.Display(), totalsOption, arithmeticTotals)
-	}
-	return formula
 }
 
 // revise returns a stored price after s, an edit of the sheet that showed it. Unless an amount was
@@ -106,10 +74,13 @@ func (s *sheet) setTax(sent decimal, f *adapters.Findings) (err error) {
 	return err
 }
 
-// index returns the place of a stored row, or -1.
-func (s sheet) index(row canonical.Number) int {
-	if row == 0 {
-		return -1
+// places returns the place of each stored row.
+func (s sheet) places() map[canonical.Number]int {
+	places := make(map[canonical.Number]int, len(s.lines))
+	for i, line := range s.lines {
+		if line.Number != 0 {
+			places[line.Number] = i
+		}
 	}
-	return slices.IndexFunc(s.lines, func(line canonical.Line) bool { return line.Number == row })
+	return places
 }

@@ -1,11 +1,10 @@
 package hipay
 
 import (
-	"errors"
 	"iter"
 
+	"github.com/billbox/billbox/adapters"
 	"github.com/billbox/billbox/adapters/hipay/internal/tastypie"
-	"github.com/billbox/billbox/adapters/internal/mapping"
 	"github.com/billbox/billbox/canonical"
 	"github.com/billbox/billbox/canonical/store"
 )
@@ -82,30 +81,20 @@ func (subscriptions) Save(s tastypie.Scope, n canonical.Number, in subscriptionR
 	if err := (clients{}).link(s, &b.Subscription.Customer, in.Client, created); err != nil {
 		return tastypie.Saved{}, err
 	}
-	before := b.Price()
-	edited := sheetOf(before)
-	if err := (rows{subscriptionBill}).adoptLinked(s, &edited, in.Rows); err != nil {
+	edited := bill{kind: subscriptionBill, number: n, bundle: b}
+	before := edited.price()
+	rows, err := gatherRows(s, edited, in.Rows)
+	if err != nil {
 		return tastypie.Saved{}, err
 	}
-	if err := in.apply(b, edited, s.Tx.TodayFor(b.Subscription), &s.Findings); err != nil {
+	if err := in.apply(b, rows, s.Tx.TodayFor(b.Subscription), &s.Findings); err != nil {
 		return tastypie.Saved{}, err
 	}
-	err = saveSubscription(s, b, before)
-	return tastypie.Saved{ID: b.Subscription.Number, Created: created}, err
-}
-
-// saveSubscription stores a subscription whose price was before. While it waits for a payer, the
-// request that changes its rows is the one to hear what they will be charged.
-func saveSubscription(s tastypie.Scope, b canonical.Bundle, before canonical.Price) error {
-	sub := b.Subscription
-	err := mapping.SaveSubscription(s.Tx, b, &s.Findings)
-	if e, ok := errors.AsType[*canonical.Error](err); ok && e.Field == "end" {
-		return canonical.Invalid(deadlineField, "must not be after %s, the end that another dialect gave this subscription", sub.End)
+	if err := edited.store(s); err != nil {
+		return tastypie.Saved{}, err
 	}
-	if err == nil && sub.Status == canonical.SubscriptionPending && !sheetOf(b.Price()).sameAmounts(sheetOf(before)) {
-		instalment(b.Price(), s.Tx.Sandbox().Options[totalsOption], &s.Findings)
-	}
-	return subscriptionBill.rename(err)
+	edited.warnOfNewTotal(s, before)
+	return tastypie.Saved{ID: edited.number, Created: created}, nil
 }
 
 func (subscriptions) Delete(s tastypie.Scope, n canonical.Number) error {
@@ -113,5 +102,15 @@ func (subscriptions) Delete(s tastypie.Scope, n canonical.Number) error {
 	if err != nil {
 		return err
 	}
+	warnOfLiveInstalments(b.Subscription, &s.Findings)
 	return s.Tx.DeleteSubscription(b.Subscription)
+}
+
+// warnOfLiveInstalments warns of deleting a subscription that the real gateway would go on charging.
+func warnOfLiveInstalments(sub *canonical.Subscription, f *adapters.Findings) {
+	if terms := sub.Approved; terms != nil && sub.Status != canonical.SubscriptionCancelled {
+		f.Warn("instalments_live", "", "subscription %d is deleted and billbox stops billing it, but the provider cannot delete "+
+			"approved instalments: its payer would still be charged %s %s. End them at the gateway as well",
+			sub.Number, terms.Display(), terms.Schedule)
+	}
 }

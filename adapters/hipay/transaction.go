@@ -19,13 +19,14 @@ func describeTransactions(kind billKind) tastypie.Description {
 	fields := map[string]tastypie.Field{
 		string(kind):        {Type: tastypie.ToOne},
 		"date":              {Type: tastypie.DateTime, Nullable: true},
+		"time":              {Type: tastypie.Time, Nullable: true},
 		"first_status":      {Type: tastypie.String, Default: firstStatus("")},
 		"not_tempered_with": {Type: tastypie.Boolean, Default: false},
 		"origCurrency":      {Type: tastypie.String, Default: euro},
 	}
 	for _, name := range []string{
 		"emailClient", "idForMerchant", "merchantDatas", "operation", "origAmount", "redirect_url",
-		"refProduct", "status", "subscriptionId", "time", "transid", "url_ack",
+		"refProduct", "status", "subscriptionId", "transid", "url_ack",
 	} {
 		fields[name] = tastypie.Field{Type: tastypie.String, Nullable: true}
 	}
@@ -94,7 +95,10 @@ func (t transactions) Save(s tastypie.Scope, _ canonical.Number, in payRequest) 
 	if err != nil {
 		return tastypie.Saved{}, err
 	}
-	checkout := checkoutFor(s, b)
+	checkout, err := checkoutFor(s, b)
+	if err != nil {
+		return tastypie.Saved{}, err
+	}
 	if err := s.Tx.OpenCheckout(checkout); err != nil {
 		return tastypie.Saved{}, t.kind.rename(err)
 	}
@@ -102,18 +106,22 @@ func (t transactions) Save(s tastypie.Scope, _ canonical.Number, in payRequest) 
 	return tastypie.Saved{ID: note.Number, Created: true}, err
 }
 
-func checkoutFor(s tastypie.Scope, b bill) *canonical.Checkout {
-	checkout := &canonical.Checkout{Invoice: b.number, Money: b.price().Money()}
+func checkoutFor(s tastypie.Scope, b bill) (*canonical.Checkout, error) {
+	checkout := &canonical.Checkout{Money: b.asked(s, &s.Findings)}
+	if checkout.Amount.IsNegative() {
+		return nil, canonical.Invalid(b.kind.rowsField(), "would be charged as %s, and a negative sum cannot be collected; "+
+			"edit the rows of %s %d first", checkout.Display(), b.kind, b.number)
+	}
+	*either(b.kind, &checkout.Subscription, &checkout.Invoice) = b.number
 	if b.invoice == nil {
 		s.Showing(b.bundle, euro)
-		checkout = &canonical.Checkout{Subscription: b.number, Money: instalment(b.price(), s.Tx.Sandbox().Options[totalsOption], &s.Findings)}
 	}
 	b.warnIfPaid(&s.Findings)
 	if checkout.Amount.IsZero() {
 		s.Warn("nothing_to_pay", string(b.kind), "this attempt is for %s, and rows that are added later will not change that; give %s %d its %s first",
 			checkout.Display(), b.kind, b.number, b.kind.rowsField())
 	}
-	return checkout
+	return checkout, nil
 }
 
 // warnIfPaid warns of paying a bill again, which nothing at the provider forbids.

@@ -51,7 +51,7 @@ func (r *resource[In, Out]) get(c *adapters.Call) (adapters.Reply, error) {
 	if err != nil {
 		return adapters.Reply{}, err
 	}
-	return view(c, func(s Scope) (Out, error) { return r.store.Get(s, id) })
+	return view(c, func(s Scope) (Out, error) { return r.open().Get(s, id) })
 }
 
 func (r *resource[In, Out]) set(c *adapters.Call) (adapters.Reply, error) {
@@ -61,13 +61,14 @@ func (r *resource[In, Out]) set(c *adapters.Call) (adapters.Reply, error) {
 		return adapters.Reply{}, adapters.Problemf(adapters.Invalid, "The set has %d ids; the limit is %d.", len(ids), most)
 	}
 	return view(c, func(s Scope) (selection[Out], error) {
+		store := r.open()
 		set := selection[Out]{Objects: []Out{}}
 		for _, text := range ids {
 			id, ok := canonical.ParseNumber(text)
 			if !ok {
 				id = 0
 			}
-			switch object, err := r.store.Get(s, id); {
+			switch object, err := store.Get(s, id); {
 			case canonical.IsNotFound(err):
 				set.NotFound = append(set.NotFound, text)
 			case err != nil:
@@ -90,7 +91,8 @@ func (r *resource[In, Out]) list(c *adapters.Call) (adapters.Reply, error) {
 		return adapters.Reply{}, err
 	}
 	return view(c, func(s Scope) (page[Out], error) {
-		ids, total, err := r.store.List(s)
+		store := r.open()
+		ids, total, err := store.List(s)
 		p, skip := page[Out]{Meta: meta.linked(r.Name, query, total), Objects: []Out{}}, meta.Offset
 		if err != nil {
 			return p, err
@@ -99,7 +101,7 @@ func (r *resource[In, Out]) list(c *adapters.Call) (adapters.Reply, error) {
 			if skip--; skip >= 0 {
 				continue
 			}
-			object, err := r.store.Get(s, id)
+			object, err := store.Get(s, id)
 			if p.Objects = append(p.Objects, object); err != nil || int64(len(p.Objects)) == meta.Limit {
 				return p, err
 			}

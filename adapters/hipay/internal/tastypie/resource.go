@@ -41,6 +41,11 @@ type Clearer interface {
 	Clear(s Scope) error
 }
 
+// Flusher is a Store that holds a request's writes back until the last has been made.
+type Flusher interface {
+	Flush(s Scope) error
+}
+
 // Saved says what Store.Save did.
 type Saved struct {
 	ID      canonical.Number
@@ -75,6 +80,10 @@ func NewAPI() *API {
 	api.routes = []adapters.Route{{
 		Method: http.MethodGet, Path: Root, Summary: "List the resources", Handle: api.index,
 		Public: true, Query: []string{"format"}, ReplySchema: "hipay/Index",
+	}, {
+		// Tastypie's index does not look at the method.
+		Method: http.MethodOptions, Path: Root, Summary: "List the resources", Handle: api.index,
+		Public: true, Query: []string{"format"}, ReplySchema: "hipay/Index",
 	}}
 	return api
 }
@@ -84,15 +93,20 @@ func (api *API) Routes() []adapters.Route { return slices.Clone(api.routes) }
 
 type resource[In Request, Out any] struct {
 	Description
-	store  Store[In, Out]
+	open   func() Store[In, Out]
 	binder *wire.Binder
 }
 
 // Register adds a resource to an API.
 func Register[In Request, Out any](api *API, d Description, store Store[In, Out]) {
+	RegisterPerRequest(api, d, func() Store[In, Out] { return store })
+}
+
+// RegisterPerRequest adds a resource that has a new store for each request.
+func RegisterPerRequest[In Request, Out any](api *API, d Description, open func() Store[In, Out]) {
 	d.Fields["resource_uri"] = Field{Type: String, ReadOnly: true}
 	api.resources[d.Name] = d
-	r := &resource[In, Out]{Description: d, store: store, binder: &api.binder}
+	r := &resource[In, Out]{Description: d, open: open, binder: &api.binder}
 	for _, route := range r.routes() {
 		if slices.Contains(d.Methods, route.Method) {
 			api.routes = append(api.routes, route)

@@ -17,6 +17,7 @@ const (
 	Boolean  Type = "boolean"
 	Decimal  Type = "decimal"
 	DateTime Type = "datetime"
+	Time     Type = "time"
 	ToOne    Type = "related"
 	ToMany   Type = "related list"
 )
@@ -77,6 +78,8 @@ func (t Type) help() string {
 		return "Fixed precision numeric data. Ex: 26.73"
 	case DateTime:
 		return `A date & time as a string. Ex: "2010-11-10T03:07:43"`
+	case Time:
+		return `A time as string. Ex: "20:05:23"`
 	case ToOne:
 		return "A single related resource. Can be either a URI or set of nested resource data."
 	case ToMany:

@@ -26,8 +26,18 @@ func (r *resource[In, Out]) bind(c *adapters.Call, schemaSuffix string, dst any)
 }
 
 // update makes a change and answers with no body, as every write does.
-func update(c *adapters.Call, status int, change func(Scope) error) (adapters.Reply, error) {
-	return Text(status, ""), c.Update(func(tx *billing.Tx) error { return change(Scope{c, tx}) })
+func (r *resource[In, Out]) update(c *adapters.Call, status int, change func(Scope, Store[In, Out]) error) (adapters.Reply, error) {
+	return Text(status, ""), c.Update(func(tx *billing.Tx) error {
+		s := Scope{c, tx}
+		store := r.open()
+		if err := change(s, store); err != nil {
+			return err
+		}
+		if flusher, ok := store.(Flusher); ok {
+			return flusher.Flush(s)
+		}
+		return nil
+	})
 }
 
 func (r *resource[In, Out]) create(c *adapters.Call) (adapters.Reply, error) { return r.save(c, 0) }
@@ -46,8 +56,8 @@ func (r *resource[In, Out]) save(c *adapters.Call, id canonical.Number) (adapter
 		return adapters.Reply{}, err
 	}
 	var saved Saved
-	reply, err := update(c, http.StatusNoContent, func(s Scope) (err error) {
-		saved, err = r.store.Save(s, id, in)
+	reply, err := r.update(c, http.StatusNoContent, func(s Scope, store Store[In, Out]) (err error) {
+		saved, err = store.Save(s, id, in)
 		return err
 	})
 	if saved.Created {
@@ -66,9 +76,9 @@ func (r *resource[In, Out]) patch(c *adapters.Call) (adapters.Reply, error) {
 	if err != nil {
 		return adapters.Reply{}, err
 	}
-	return update(c, http.StatusAccepted, func(s Scope) (err error) {
-		if _, err = r.store.Get(s, id); err == nil {
-			_, err = r.store.Save(s, id, in)
+	return r.update(c, http.StatusAccepted, func(s Scope, store Store[In, Out]) (err error) {
+		if _, err = store.Get(s, id); err == nil {
+			_, err = store.Save(s, id, in)
 		}
 		return err
 	})
@@ -79,7 +89,7 @@ func (r *resource[In, Out]) delete(c *adapters.Call) (adapters.Reply, error) {
 	if err != nil {
 		return adapters.Reply{}, err
 	}
-	return update(c, http.StatusNoContent, func(s Scope) error { return r.store.Delete(s, id) })
+	return r.update(c, http.StatusNoContent, func(s Scope, store Store[In, Out]) error { return store.Delete(s, id) })
 }
 
 func notImplemented(c *adapters.Call) (adapters.Reply, error) {
@@ -108,12 +118,12 @@ func (r *resource[In, Out]) replaceAll(c *adapters.Call) (adapters.Reply, error)
 	if len(in.Deleted) > 0 {
 		c.Warn(adapters.WarnUnknownField, "deleted_objects", "deleted_objects was ignored: a PUT on a list deletes every object. To delete only some, send a PATCH")
 	}
-	return update(c, http.StatusNoContent, func(s Scope) error {
-		if err := r.clear(s); err != nil {
+	return r.update(c, http.StatusNoContent, func(s Scope, store Store[In, Out]) error {
+		if err := r.clear(s, store); err != nil {
 			return err
 		}
 		for _, object := range in.Objects {
-			if _, err := r.store.Save(s, 0, object); err != nil {
+			if _, err := store.Save(s, 0, object); err != nil {
 				return err
 			}
 		}
@@ -126,11 +136,11 @@ func (r *resource[In, Out]) patchAll(c *adapters.Call) (adapters.Reply, error) {
 	if err != nil {
 		return adapters.Reply{}, err
 	}
-	return update(c, http.StatusAccepted, func(s Scope) error {
+	return r.update(c, http.StatusAccepted, func(s Scope, store Store[In, Out]) error {
 		for _, object := range in.Objects {
 			id, err := ParseURI(r.Name, "resource_uri", object.URI(), &c.Findings)
 			if err == nil {
-				_, err = r.store.Save(s, id, object)
+				_, err = store.Save(s, id, object)
 			}
 			if err != nil {
 				return err
@@ -139,7 +149,7 @@ func (r *resource[In, Out]) patchAll(c *adapters.Call) (adapters.Reply, error) {
 		for _, uri := range in.Deleted {
 			id, err := ParseURI(r.Name, "deleted_objects", uri, &c.Findings)
 			if err == nil {
-				err = r.store.Delete(s, id)
+				err = store.Delete(s, id)
 			}
 			if err != nil {
 				return err
@@ -154,19 +164,19 @@ func (r *resource[In, Out]) deleteAll(c *adapters.Call) (adapters.Reply, error) 
 	if err := r.checkQuery(c.Request.URL.Query(), &c.Findings); err != nil {
 		return adapters.Reply{}, err
 	}
-	return update(c, http.StatusNoContent, r.clear)
+	return r.update(c, http.StatusNoContent, r.clear)
 }
 
-func (r *resource[In, Out]) clear(s Scope) error {
-	if clearer, ok := r.store.(Clearer); ok {
+func (r *resource[In, Out]) clear(s Scope, store Store[In, Out]) error {
+	if clearer, ok := store.(Clearer); ok {
 		return clearer.Clear(s)
 	}
-	ids, _, err := r.store.List(s)
+	ids, _, err := store.List(s)
 	if err != nil {
 		return err
 	}
 	for _, id := range slices.Collect(ids) {
-		if err := r.store.Delete(s, id); err != nil {
+		if err := store.Delete(s, id); err != nil {
 			return err
 		}
 	}
