@@ -32,6 +32,8 @@ type Call struct {
 	Dialect   string
 	Engine    *billing.Engine
 	Sandboxes Directory
+
+	wrote bool // an Update has succeeded
 }
 
 // Directory finds sandboxes. The first two return nil if there is no such sandbox.
@@ -64,7 +66,14 @@ func (c *Call) View(fn func(*billing.Tx) error) error { return c.Engine.View(c.S
 // Update changes the call's sandbox, all or nothing, and returns once that is on disk. All writes
 // take turns, so parse and validate before it and encode the reply after it.
 func (c *Call) Update(fn func(*billing.Tx) error) error {
-	return c.Engine.Update(c.Sandbox, c.Dialect, c.timed(fn))
+	err := c.Engine.Update(c.Sandbox, c.Dialect, c.timed(func(tx *billing.Tx) error {
+		if err := fn(tx); err != nil {
+			return err
+		}
+		return c.noteIdempotencyHeader(tx)
+	}))
+	c.wrote = c.wrote || err == nil
+	return err
 }
 
 func (c *Call) timed(fn func(*billing.Tx) error) func(*billing.Tx) error {

@@ -20,6 +20,8 @@ const (
 	WarnRounded      WarningCode = "rounded"
 	warnHidden       WarningCode = "hidden_record"
 	WarnCurrency     WarningCode = "currency"
+	WarnReadOnly     WarningCode = "read_only"
+	warnIdempotency  WarningCode = "idempotency_key"
 	WarnTotals       WarningCode = "totals"
 )
 

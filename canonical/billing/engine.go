@@ -79,6 +79,18 @@ func New(config Config) *Engine {
 	return &Engine{config: config}
 }
 
+// Serves reports whether a name is a dialect's.
+func (e *Engine) Serves(dialect string) bool { return e.observer(dialect) != nil }
+
+func (e *Engine) observer(name string) Observer {
+	for _, observer := range e.config.Observers {
+		if observer.Name() == name {
+			return observer
+		}
+	}
+	return nil
+}
+
 // View reads a sandbox.
 func (e *Engine) View(sb *store.Sandbox, fn func(*Tx) error) error {
 	return e.config.Store.View(sb, func(records *store.Tx) error {
