@@ -67,7 +67,8 @@ func TestForeignRecordsSentBackAreUnchanged(t *testing.T) {
 	subscription, agreement := hiPaySubscription(c)
 	shown := get(c, agreement)
 	want(t, []string{shown.Field("agreementType"), shown.Field("amount"), shown.Field("scheduleFixedDay")}, []string{"Personal", "101.0", "31"})
-	want(t, get(c, subscription).Field("nextDueDate"), "2025-01-31")
+	want(t, get(c, subscription).Field("startDate"), "2025-01-31")
+	want(t, strings.Contains(get(c, subscription).Body, "nextDueDate"), false) // its payer has not approved it
 
 	sendBack := func() {
 		events := len(c.Events())

@@ -88,8 +88,12 @@ func (m mapper) compare(tx *billing.Tx, change billing.Change) (logEntry, error)
 		if err := cmp.Or(beforeErr, afterErr); err != nil {
 			return logEntry{}, err
 		}
-		today := tx.TodayFor(previous)
-		return difference("Subscription", m.showSubscription(before, today), m.showSubscription(after, today))
+		shownBefore, beforeErr := m.describeSubscription(tx, before)
+		shownAfter, afterErr := m.describeSubscription(tx, after)
+		if err := cmp.Or(beforeErr, afterErr); err != nil {
+			return logEntry{}, err
+		}
+		return difference("Subscription", shownBefore, shownAfter)
 	default:
 		return logEntry{}, nil
 	}

@@ -60,9 +60,26 @@ func replaceContact(r *request) (any, error) {
 
 func archiveContact(r *request) (any, error) {
 	return r.update(r.withContact(func(tx *billing.Tx, c *canonical.Customer) (any, error) {
+		if err := r.warnOfUnbilled(tx, c); err != nil {
+			return nil, err
+		}
 		c.Status = canonical.CustomerArchived
 		return r.saveContact(tx, c)
 	}))
+}
+
+// warnOfUnbilled names the subscriptions that archiving a contact leaves running with nobody to bill.
+func (r *request) warnOfUnbilled(tx *billing.Tx, c *canonical.Customer) error {
+	for sub, err := range tx.Subscriptions().All(store.Query{Index: store.OfCustomer(c.Number)}) {
+		if err != nil {
+			return err
+		}
+		if sub.Bills() {
+			r.Warn(warnSchedule, "", "subscription %s stays %s, but an archived contact is never billed; cancel it, or give it another contact",
+				sub.ID, subscriptionState(sub))
+		}
+	}
+	return nil
 }
 
 func listContactSubscriptions(r *request) (any, error) {

@@ -81,13 +81,25 @@ func (*dialect) Vet(record canonical.Record) error {
 		return mapping.Holds[planPart](r.Ext, dialectName)
 	case *canonical.Subscription:
 		return mapping.Holds[subscriptionPart](r.Ext, dialectName)
+	case *canonical.Payment:
+		return mapping.Holds[paymentPart](r.Ext, dialectName)
 	case *canonical.Note:
-		if r.Series == dataSetSeries {
-			return vetDataSet(r)
-		}
-		return mapping.Holds[logEntry](r.Ext, dialectName)
+		return vetNote(r)
 	default:
 		return nil
+	}
+}
+
+func vetNote(note *canonical.Note) error {
+	switch note.Series {
+	case dataSetSeries:
+		return vetDataSet(note)
+	case faultSeries:
+		return mapping.Holds[faultPart](note.Ext, dialectName)
+	case deletedSeries:
+		return mapping.Holds[deletedPart](note.Ext, dialectName)
+	default:
+		return mapping.Holds[logEntry](note.Ext, dialectName)
 	}
 }
 

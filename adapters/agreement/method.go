@@ -13,6 +13,7 @@ const (
 	statePending   = "Pending"
 	stateActive    = "Active"
 	stateCancelled = "Cancelled"
+	stateExpired   = "Expired"
 )
 
 // methodPart is what only this provider knows of a payment method.
@@ -43,6 +44,8 @@ type methodReply struct {
 	ExpiryMonth            int    `json:"expiryMonth,omitzero"`
 	ExpiryYear             int    `json:"expiryYear,omitzero"`
 	ExternalID             string `json:"externalId,omitzero"`
+	entityError
+	gatewayError
 }
 
 func (in methodRequest) method() (*canonical.PaymentMethod, error) {

@@ -43,6 +43,13 @@ func activateMethod(r *request) (any, error) {
 		if method.Status == canonical.MethodCancelled {
 			return nil, canonical.Conflict("the payment method is cancelled and cannot be activated; create a new one")
 		}
+		reason, err := faultOf(tx, method)
+		if err != nil {
+			return nil, err
+		}
+		if reason != "" {
+			return nil, canonical.Conflict("the payment method was declined as %s and cannot be activated; create a new one", reason)
+		}
 		method.Status = canonical.MethodActive
 		return r.saveMethod(tx, method)
 	}))
@@ -89,7 +96,16 @@ func (r *request) saveMethod(tx *billing.Tx, method *canonical.PaymentMethod) (a
 
 func (r *request) replyMethod(tx *billing.Tx, method *canonical.PaymentMethod) (methodReply, error) {
 	contact, err := tx.Customers().Lookup(method.Customer)
-	return r.showMethod(canonical.Bundle{PaymentMethod: method, Customer: contact}), err
+	if err != nil {
+		return methodReply{}, err
+	}
+	out := r.showMethod(canonical.Bundle{PaymentMethod: method, Customer: contact})
+	reason, err := faultOf(tx, method)
+	if reason != "" {
+		out.State, out.entityError = methodFailure(reason)
+		out.gatewayError = gatewayErrorOf(reason)
+	}
+	return out, err
 }
 
 func (r *request) withMethod(fn func(*billing.Tx, *canonical.PaymentMethod) (any, error)) work {

@@ -46,6 +46,7 @@ func confine(operations []patch.Operation, f *adapters.Findings) error {
 		if value := op.Value.Value; op.Op != "test" && len(value) > 0 && (value[0] == '[' || value[0] == '{') {
 			return canonical.Invalid(fmt.Sprintf("operation %d: value", i), "must be a string, a number or a boolean for %s", op.Path.Value)
 		}
+		warnOfUnread(i, op, f)
 		if !op.ReadsFrom() {
 			continue
 		}
@@ -54,6 +55,17 @@ func confine(operations []patch.Operation, f *adapters.Findings) error {
 		}
 	}
 	return nil
+}
+
+// warnOfUnread names a member that the operation has no use for, and that RFC 6902 says to ignore.
+func warnOfUnread(i int, op *patch.Operation, f *adapters.Findings) {
+	const message = "operation %d: %s was ignored, since %s takes none; leave it out, or use another op"
+	if op.From.Given() && !op.ReadsFrom() {
+		f.Warn(adapters.WarnUnknownField, "from", message, i, "from", op.Op)
+	}
+	if op.Value.Given() && (op.ReadsFrom() || op.Op == "remove") {
+		f.Warn(adapters.WarnUnknownField, "value", message, i, "value", op.Op)
+	}
 }
 
 func confinePointer(subject string, pointer *wire.Optional[string], fields []string, f *adapters.Findings) error {

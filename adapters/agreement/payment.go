@@ -6,12 +6,9 @@ import (
 )
 
 const (
-	stateCharged = "Charged"
-	stateFailed  = "Failed"
-
-	// codeNotCharged is the provider's code on a payment that failed.
-	codeNotCharged     = 300002
-	declineDescription = "The charge was declined"
+	stateCharged  = "Charged"
+	stateFailed   = "Failed"
+	stateRejected = "Rejected"
 )
 
 type paymentRequest struct {
@@ -33,33 +30,51 @@ type paymentReply struct {
 	DueDate               canonical.Date `json:"dueDate"`
 	Amount                number         `json:"amount"`
 	AmountRefunded        number         `json:"amountRefunded"`
+	AmountChargedBack     number         `json:"amountChargedBack,omitzero"`
 	CurrencyCode          string         `json:"currencyCode"`
 	PurposeAccountingCode string         `json:"purposeAccountingCode"`
 	ChargedTs             string         `json:"chargedTs,omitzero"`
-	ErrorCode             int            `json:"errorCode,omitzero"`
-	ErrorDescription      string         `json:"errorDescription,omitzero"`
+	RejectedTs            string         `json:"rejectedTs,omitzero"`
+	entityError
+	gatewayError
 }
 
 // showPayment takes the records that the payment links to, any of which may be missing.
 func (m mapper) showPayment(p *canonical.Payment, linked canonical.Bundle) paymentReply {
-	links := guidsOf(linked)
 	out := paymentReply{
 		PaymentGUID: p.ID, stamps: m.stamps(&p.Meta),
-		AgreementGUID: links.agreement, SubscriptionGUID: links.subscription, ContactGUID: links.contact, PaymentMethodGUID: links.method,
 		State: paymentState(p), DueDate: p.Due, Amount: number{p.Amount}, AmountRefunded: number{p.Refunded()},
-		CurrencyCode: string(p.Currency), ChargedTs: m.timestamp(p.PaidAt),
+		AmountChargedBack: number{p.ChargedBack()}, CurrencyCode: string(p.Currency), ChargedTs: m.timestamp(p.PaidAt),
 	}
-	if linked.Plan != nil {
-		out.PurposeAccountingCode = agreement{linked}.part().PurposeAccountingCode
-	}
+	out.link(guidsOf(linked))
 	if p.Status == canonical.PaymentFailed {
-		out.ErrorCode, out.ErrorDescription = codeNotCharged, declineDescription
+		out.entityError = entityError{ErrorCode: codeNotCharged, ErrorDescription: declineDescription}
+		if len(p.Attempts) > 0 {
+			out.gatewayError = gatewayErrorOf(p.Attempts[len(p.Attempts)-1].Reason)
+		}
+	}
+	if len(p.Chargebacks) > 0 {
+		latest := p.Chargebacks[len(p.Chargebacks)-1]
+		out.gatewayError = chargebackError(latest.Reason)
+		if out.State == stateRejected {
+			out.RejectedTs = m.timestamp(latest.At)
+		}
 	}
 	return out
 }
 
+func (out *paymentReply) link(to guids) {
+	out.AgreementGUID = to.agreement
+	out.SubscriptionGUID = to.subscription
+	out.ContactGUID = to.contact
+	out.PaymentMethodGUID = to.method
+}
+
 // paymentState has no word for a refund: the provider shows one as a second transaction.
 func paymentState(p *canonical.Payment) string {
+	if len(p.Chargebacks) > 0 && p.ChargedBack().Equal(p.Amount) {
+		return stateRejected
+	}
 	switch p.Status {
 	case canonical.PaymentScheduled:
 		return "Ready"

@@ -108,3 +108,11 @@ func (p period) holds(t time.Time, zone *time.Location) bool {
 	day := canonical.DateOf(t.In(zone))
 	return day >= p.StartDate && (p.EndDate == 0 || day <= p.EndDate)
 }
+
+// start returns the period's first instant, or the zero time if it has no first day.
+func (p period) start(zone *time.Location) time.Time {
+	if p.StartDate == 0 {
+		return time.Time{}
+	}
+	return p.StartDate.In(zone)
+}

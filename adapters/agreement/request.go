@@ -3,6 +3,7 @@ package agreement
 import (
 	"bytes"
 	"net/url"
+	"strings"
 
 	"github.com/billbox/billbox/adapters"
 	"github.com/billbox/billbox/adapters/internal/mapping"
@@ -19,6 +20,7 @@ type request struct {
 	endpoint *endpoint
 	binder   *wire.Binder
 	query    url.Values
+	body     wire.Tree // as it was sent, once it has been parsed
 }
 
 func (d *dialect) serve(e *endpoint, c *adapters.Call) (adapters.Reply, error) {
@@ -72,11 +74,23 @@ func (r *request) parseBody() (wire.Tree, error) {
 	if err != nil {
 		return nil, err
 	}
+	r.body = tree
 	if media := wire.MediaType(sentType); media != "application/json" && media != "application/json-patch+json" {
 		err = r.Tolerate(adapters.WarnContentType, "",
 			"the body was read as JSON, though its Content-Type is %.60q; the provider asks for %s", media, contentType)
 	}
 	return tree, err
+}
+
+// sent reports whether the body has a member, even a null one.
+func (r *request) sent(member string) bool {
+	object, _ := r.body.(wire.Object)
+	for name := range object {
+		if strings.EqualFold(name, member) {
+			return true
+		}
+	}
+	return false
 }
 
 // bindOptional is bind for a request that may come without a body.

@@ -68,14 +68,19 @@ type subscriptionReply struct {
 	CancelCode        int            `json:"cancelCode,omitzero"`
 	CancelDescription string         `json:"cancelDescription,omitzero"`
 	ArchivedTs        string         `json:"archivedTs,omitzero"`
+	entityError
 }
 
-// hiddenBecause has one reason only: an agreement can state any schedule and any currency.
+// hiddenBecause knows only of queues: an agreement can state any schedule and any currency.
 func hiddenBecause(sub *canonical.Subscription) string {
-	if sub.Unpriced {
+	switch {
+	case sub.Unpriced:
 		return "an agreement has one amount, and the payments linked to this subscription are none or differ"
+	case sub.Irregular:
+		return "an agreement has one schedule, and the payments linked to this subscription do not follow it"
+	default:
+		return ""
 	}
-	return ""
 }
 
 func subscriptionState(sub *canonical.Subscription) string {
@@ -103,18 +108,16 @@ func subscriptionRequestOf(b canonical.Bundle) subscriptionRequest {
 	}
 }
 
-// showSubscription takes the date in the subscription's own zone.
-func (m mapper) showSubscription(b canonical.Bundle, today canonical.Date) subscriptionReply {
+// showSubscription takes the date that billing foretells, or zero.
+func (m mapper) showSubscription(b canonical.Bundle, nextDue canonical.Date) subscriptionReply {
 	sub := b.Subscription
 	part := partOf[subscriptionPart](&sub.Meta)
 	out := subscriptionReply{
 		SubscriptionGUID: sub.ID, stamps: m.stamps(&sub.Meta), State: subscriptionState(sub), subscriptionRequest: subscriptionRequestOf(b),
+		NextDueDate: nextDue,
 	}
 	switch sub.Status {
-	case canonical.SubscriptionActive:
-		out.NextDueDate = sub.NextDue
-	case canonical.SubscriptionPending, canonical.SubscriptionValidating:
-		out.NextDueDate = cmp.Or(sub.NextDue, b.NextDue(today))
+	case canonical.SubscriptionActive, canonical.SubscriptionPending, canonical.SubscriptionValidating:
 	case canonical.SubscriptionPaused:
 		out.HoldDescription = part.HoldDescription
 	case canonical.SubscriptionSuspended:

@@ -41,7 +41,7 @@ func createSubscription(r *request) (any, error) {
 }
 
 func getSubscription(r *request) (any, error) {
-	return r.view(r.withSubscription(func(tx *billing.Tx, b canonical.Bundle) (any, error) { return r.replySubscription(tx, b), nil }))
+	return r.view(r.withSubscription(func(tx *billing.Tx, b canonical.Bundle) (any, error) { return r.replySubscription(tx, b) }))
 }
 
 func replaceSubscription(r *request) (any, error) {
@@ -78,7 +78,7 @@ func (r *request) saveSubscription(tx *billing.Tx, in subscriptionRequest, b can
 	if err := mapping.SaveSubscription(tx, b, &r.Findings); err != nil {
 		return nil, err
 	}
-	return r.replySubscription(tx, b), nil
+	return r.replySubscription(tx, b)
 }
 
 // link follows the contact and the payment method that a request names. A link that is sent back
@@ -174,7 +174,7 @@ func (r *request) changeState(change func(*billing.Tx, canonical.Bundle) error) 
 		if err := change(tx, b); err != nil {
 			return nil, err
 		}
-		return r.replySubscription(tx, b), nil
+		return r.replySubscription(tx, b)
 	}))
 }
 
@@ -198,18 +198,33 @@ func (r *request) pageOfSubscriptions(tx *billing.Tx, index store.Index, keep fu
 			if err != nil {
 				return subscriptionReply{}, err
 			}
-			return r.replySubscription(tx, b), nil
+			return r.replySubscription(tx, b)
 		},
 	}.page(r)
 }
 
-func (r *request) replySubscription(tx *billing.Tx, b canonical.Bundle) subscriptionReply {
+func (r *request) replySubscription(tx *billing.Tx, b canonical.Bundle) (subscriptionReply, error) {
 	r.Showing(b, "")
 	// An inline plan's agreement shows the approved dates itself; any other cannot.
 	if sub := b.Subscription; sub.Approved != nil && !b.Plan.Inline && !sameSchedule(sub.Approved.Schedule, b.Plan.Schedule) {
 		r.warnOfApproved(sub)
 	}
-	return r.showSubscription(b, tx.TodayFor(b.Subscription))
+	return r.describeSubscription(tx, b)
+}
+
+// describeSubscription adds what a subscription's own records do not say: its next date, and
+// whether its payment method has failed.
+func (m mapper) describeSubscription(tx *billing.Tx, b canonical.Bundle) (subscriptionReply, error) {
+	nextDue, err := tx.NextBill(b)
+	if err != nil {
+		return subscriptionReply{}, err
+	}
+	out := m.showSubscription(b, nextDue)
+	reason, err := faultOf(tx, b.PaymentMethod)
+	if reason != "" && out.State != stateInactive {
+		out.entityError = entityError{ErrorCode: codeMethodProblem, ErrorDescription: "The payment method has expired or failed"}
+	}
+	return out, err
 }
 
 func (r *request) warnOfApproved(sub *canonical.Subscription) {

@@ -2,12 +2,11 @@ package agreement
 
 import (
 	"strconv"
-	"time"
 
 	"github.com/billbox/billbox/canonical"
 )
 
-// Transactions and charge attempts are not stored: they are read off a payment. Their guids start
+// Transactions and charge attempts are lines of the ledger, so they never change. Their guids start
 // with the payment's number, which is how one is found again.
 
 // gatewayFields say where a charge went.
@@ -41,30 +40,22 @@ type attemptReply struct {
 	FailedTs        string `json:"failedTs,omitzero"`
 	TransactionGUID string `json:"transactionGuid"`
 	gatewayFields
-	GatewayErrorDescription string `json:"gatewayErrorDescription,omitzero"`
+	gatewayError
 }
 
-// transaction is one movement of a payment's money. The first is the charge; the rest are refunds.
-type transaction struct {
-	place  int
-	at     time.Time
-	amount canonical.Amount
+// ledgerLine is a movement with the guids that it is shown with.
+type ledgerLine struct {
+	*canonical.Movement
+	payment    *canonical.Payment
+	methodGUID string
+	// place counts the payment's transactions before this line. The charge is the first.
+	place int
 }
 
-func transactionsOf(p *canonical.Payment) []transaction {
-	if p.PaidAt.IsZero() {
-		return nil
-	}
-	moves := []transaction{{at: p.PaidAt, amount: p.Amount}}
-	for _, refund := range p.Refunds {
-		if refund.Settled {
-			moves = append(moves, transaction{place: len(moves), at: refund.At, amount: refund.Amount})
-		}
-	}
-	if p.Status == canonical.PaymentCancelled { // voided in another dialect
-		moves = append(moves, transaction{place: len(moves), at: p.UpdatedAt, amount: p.Amount})
-	}
-	return moves
+func isTransaction(m *canonical.Movement) bool { return m.Type != canonical.MovementDecline }
+
+func isAttempt(m *canonical.Movement) bool {
+	return m.Type == canonical.MovementCharge || m.Type == canonical.MovementDecline
 }
 
 func transactionGUID(p *canonical.Payment, place int) string {
@@ -75,41 +66,50 @@ func attemptGUID(p *canonical.Payment, place int) string {
 	return canonical.NewID(p.Number, p.ID, "attempt", strconv.Itoa(place))
 }
 
-// gatewayFields takes the payment's method, or nil.
-func (m mapper) gatewayFields(p *canonical.Payment, method *canonical.PaymentMethod) gatewayFields {
+func (m mapper) gatewayFields(line ledgerLine) gatewayFields {
 	out := gatewayFields{
-		PaymentGUID: p.ID, Provider: gateway, GatewayGUID: canonical.NewID(1, m.merchant, "gateway"), PaymentReferenceID: p.Number.String(),
+		PaymentGUID: line.payment.ID, PaymentMethodGUID: line.methodGUID,
+		Provider: gateway, GatewayGUID: canonical.NewID(1, m.merchant, "gateway"), PaymentReferenceID: line.Payment.String(),
 	}
-	if method != nil {
-		out.PaymentMethodGUID, out.SubscriptionReferenceID = method.ID, method.Number.String()
+	if line.methodGUID != "" {
+		out.SubscriptionReferenceID = line.PaymentMethod.String()
 	}
 	return out
 }
 
-func (m mapper) showTransaction(p *canonical.Payment, t transaction, method *canonical.PaymentMethod) transactionReply {
-	at := m.timestamp(t.at)
+func (m mapper) showTransaction(line ledgerLine) transactionReply {
+	at := m.timestamp(line.At)
 	out := transactionReply{
-		TransactionGUID: transactionGUID(p, t.place), stamps: stamps{MerchantID: m.merchant, CreatedTs: at},
-		TransactionTs: at, TransactionType: "Refund", Amount: number{t.amount}, CurrencyCode: string(p.Currency),
-		gatewayFields: m.gatewayFields(p, method),
+		TransactionGUID: transactionGUID(line.payment, line.place), stamps: stamps{MerchantID: m.merchant, CreatedTs: at},
+		TransactionTs: at, Amount: number{line.Amount}, CurrencyCode: string(line.Currency),
+		gatewayFields: m.gatewayFields(line),
 	}
-	if t.place == 0 {
-		out.TransactionType, out.ChargeAttemptGUID = "Charge", attemptGUID(p, len(p.Attempts)-1)
+	switch line.Type {
+	case canonical.MovementCharge:
+		out.TransactionType = "Charge"
+		out.ChargeAttemptGUID = attemptGUID(line.payment, line.Attempt-1)
+	case canonical.MovementChargeback:
+		out.TransactionType = "Chargeback"
+	default: // a void too, which only another dialect can ask for
+		out.TransactionType = "Refund"
 	}
 	return out
 }
 
-func (m mapper) showAttempt(p *canonical.Payment, place int, method *canonical.PaymentMethod) attemptReply {
-	attempt := p.Attempts[place]
-	at := m.timestamp(attempt.At)
+func (m mapper) showAttempt(line ledgerLine) attemptReply {
+	at := m.timestamp(line.At)
 	out := attemptReply{
-		ChargeAttemptGUID: attemptGUID(p, place), stamps: stamps{MerchantID: m.merchant, CreatedTs: at},
-		AttemptTs: at, gatewayFields: m.gatewayFields(p, method),
+		ChargeAttemptGUID: attemptGUID(line.payment, line.Attempt-1), stamps: stamps{MerchantID: m.merchant, CreatedTs: at},
+		AttemptTs: at, gatewayFields: m.gatewayFields(line),
 	}
-	if attempt.Outcome == canonical.Approve {
-		out.State, out.ChargedTs, out.TransactionGUID = stateCharged, at, transactionGUID(p, 0)
+	if line.Type == canonical.MovementCharge {
+		out.State = stateCharged
+		out.ChargedTs = at
+		out.TransactionGUID = transactionGUID(line.payment, line.place)
 	} else {
-		out.State, out.FailedTs, out.GatewayErrorDescription = stateFailed, at, declineDescription
+		out.State = stateFailed
+		out.FailedTs = at
+		out.gatewayError = gatewayErrorOf(line.Reason)
 	}
 	return out
 }

@@ -56,20 +56,47 @@ func (d *dialect) Observe(tx *billing.Tx, change billing.Change) error {
 			return err
 		}
 	}
-	if !concernsUs(tx, change) {
-		return nil
-	}
-	entityType, eventType := entityTypeOf(change.Record.Kind()), eventTypeOf(change.Action)
-	if isMerge(change) {
-		eventType = "merged"
-	}
-	if entityType == "" || eventType == "" {
-		return nil
-	}
-	if err := m.notify(tx, change, entityType, eventType); err != nil || !bornActive(change) {
+	if err := rememberDeleted(tx, change); err != nil {
 		return err
 	}
-	return m.notify(tx, change, entityType, eventTypeOf(canonical.Activated))
+	methodNews, err := followFault(tx, change)
+	if err != nil || !concernsUs(tx, change) {
+		return err
+	}
+	for _, item := range append(newsOf(change), methodNews...) {
+		if err := m.notify(tx, change.Event, item); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// news is what one webhook says.
+type news struct{ entityType, entityGUID, eventType string }
+
+func newsOf(change billing.Change) []news {
+	item := news{entityType: entityTypeOf(change.Record.Kind()), entityGUID: change.Event.SubjectID, eventType: eventTypeOf(change.Action)}
+	switch {
+	case isMerge(change):
+		item.eventType = "merged"
+	case isRejection(change):
+		item.eventType = "rejected"
+	}
+	if item.entityType == "" || item.eventType == "" {
+		return nil
+	}
+	if !bornActive(change) {
+		return []news{item}
+	}
+	activated := item
+	activated.eventType = eventTypeOf(canonical.Activated)
+	return []news{item, activated}
+}
+
+// isRejection reports the chargeback that leaves nothing of a payment.
+func isRejection(change billing.Change) bool {
+	p, isPayment := change.Record.(*canonical.Payment)
+	return isPayment && change.Action == canonical.ChargedBack && paymentState(p) == stateRejected
 }
 
 // concernsUs is true of this dialect's records and requests, and of what befalls the seed's records
@@ -98,15 +125,19 @@ func bornActive(change billing.Change) bool {
 	}
 }
 
-func (m mapper) notify(tx *billing.Tx, change billing.Change, entityType, eventType string) error {
+func (m mapper) notify(tx *billing.Tx, cause *canonical.Event, item news) error {
+	names := []string{cause.ID, item.eventType}
+	if item.entityGUID != cause.SubjectID { // a payment and its method can both have "failed"
+		names = append(names, item.entityType)
+	}
 	event := webhookEvent{
 		MerchantID:       m.merchant,
-		WebhookEventGUID: canonical.NewID(change.Event.Number, change.Event.ID, eventType),
+		WebhookEventGUID: canonical.NewID(cause.Number, names...),
 		WebhookGUID:      canonical.NewID(1, m.merchant, "webhook"),
-		EntityGUID:       change.Event.SubjectID, EntityType: entityType, EventType: eventType,
+		EntityGUID:       item.entityGUID, EntityType: item.entityType, EventType: item.eventType,
 	}
 	return tx.Notify(&canonical.Delivery{
-		Dialect: dialectName, Event: entityType + "." + eventType, SubjectID: event.EntityGUID,
+		Dialect: dialectName, Event: item.entityType + "." + item.eventType, SubjectID: item.entityGUID,
 		URL: tx.Sandbox().WebhookURL, Headers: map[string]string{"Content-Type": contentType}, Body: webhookBody(1, event),
 	})
 }
@@ -130,7 +161,7 @@ func eventTypeOf(action canonical.Action) string {
 	switch action {
 	case canonical.Created, canonical.Updated, canonical.Archived, canonical.Activated, canonical.Cancelled, canonical.Failed, canonical.Refunded:
 		return string(action)
-	case canonical.Validating, canonical.Declined:
+	case canonical.Validating, canonical.Declined, canonical.ChargedBack:
 		return "updated"
 	case canonical.Paused, canonical.Suspended:
 		return "onHold"
