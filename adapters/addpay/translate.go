@@ -24,25 +24,11 @@ const (
 var notInReference = regexp.MustCompile(`[^A-Za-z0-9-]+`)
 
 func (d *dialect) Codec() transfer.Codec {
-	customer := transfer.Fields{"email": transfer.FactEmail, "mobile": transfer.FactPhone}.
-		With(transfer.FactPersonName, "firstname", "lastname").With(transfer.FactRecord, "id", "created_at")
-	row := transfer.Fields{"amount.value": transfer.FactTotal, "instrument": transfer.FactAccount}.
-		With(transfer.FactCurrency, "amount.currency_code", "amount.currency").
-		With(transfer.FactOwn, "intent", "service", "account_number", "return_url", "cancel_url", "notify_url").
-		With(transfer.FactRecord, "id", "state", "error", "status_reason", "direct", "redirect", "amount.display", "contract", "completed_at", "created_at")
-	transaction := row.Nest("customer", customer).
-		With(transfer.FactReference, "reference").With(transfer.FactDescription, "description").
-		With(transfer.FactStatus, "status").With(transfer.FactStart, "initiates_at")
-	contract := transfer.Fields{"reference": transfer.FactReference, "description": transfer.FactName, "mandate": transfer.FactAccount}.
-		With(transfer.FactSchedule, "interval", "action_day").With(transfer.FactStatus, "status", "freeze_at").
-		With(transfer.FactOwn, "recovery_fee", "display_commence", "display_duration", "display_recurring").
-		With(transfer.FactProgress, "current_transaction_at").
-		With(transfer.FactRecord, "id", "state", "error", "first_transaction_at", "last_transaction_at", "unfreeze_at", "created_at").
-		Nest("transactions", row.With(transfer.FactOwn, "reference", "description").With(transfer.FactSchedule, "initiates_at").
-			With(transfer.FactProgress, "status").With(transfer.FactRecord, "customer"))
 	return transfer.Codec{
 		Name: name, Title: title, Formats: []string{"json"}, Envelopes: []string{"data"},
-		Settings: []string{setCustomer, setCount, setName, setEmail, setReference, setDescription}, Queues: true, FalseIsUnset: true,
+		Settings:         []string{setCustomer, setCount, setName, setEmail, setReference, setDescription},
+		CustomerSettings: []string{setCustomer},
+		Queues:           true, FalseIsUnset: true,
 		Lacks: map[transfer.Fact]string{
 			transfer.FactTax:       "AddPay has one amount, which includes the tax",
 			transfer.FactLines:     "AddPay has one amount, which includes the tax",
@@ -52,10 +38,20 @@ func (d *dialect) Codec() transfer.Codec {
 			transfer.FactRetry:     "AddPay has no setting for retries",
 		},
 		Shapes: []transfer.Shape{
-			{Kind: canonical.KindSubscription, Fields: contract, Import: d.importContract, Export: exportContract, Replay: d.replayContract},
-			{Kind: canonical.KindPayment, Fields: transaction, Import: d.importTransaction, Export: exportTransaction, Replay: d.replayTransaction},
-			{Kind: canonical.KindCustomer, Fields: customer, Import: d.importCustomer, Export: exportCustomer, Replay: d.replayCustomer},
+			{
+				Kind: canonical.KindSubscription, Fields: contractMembers(), Replies: []string{"Contract"}, Keys: contractKeys,
+				Import: d.importContract, Export: exportContract, Replay: d.replayContract,
+			},
+			{
+				Kind: canonical.KindPayment, Fields: transactionMembers(), Replies: []string{"Transaction", "TransactionRow"}, Keys: keysOf(canonical.KindPayment),
+				Import: d.importTransaction, Export: exportTransaction, Replay: d.replayTransaction,
+			},
+			{
+				Kind: canonical.KindCustomer, Fields: customerMembers(), Replies: []string{"Customer"}, Keys: keysOf(canonical.KindCustomer),
+				Import: d.importCustomer, Export: exportCustomer, Replay: d.replayCustomer,
+			},
 		},
+		Unread: []string{"meta", "Event", "ServiceList", "CurrencyList", "CountryList"},
 	}
 }
 

@@ -3,13 +3,11 @@ package addpay
 import (
 	"bytes"
 	"cmp"
-	"fmt"
 	"net/http"
 	"slices"
 	"strconv"
 	"strings"
 
-	"github.com/billbox/billbox/adapters"
 	"github.com/billbox/billbox/adapters/internal/transfer"
 	"github.com/billbox/billbox/adapters/internal/wire"
 	"github.com/billbox/billbox/canonical"
@@ -17,36 +15,6 @@ import (
 
 // maxQueue is the most transactions that one translation queues: over two years of daily ones.
 const maxQueue = 1000
-
-func (d *dialect) importContract(t *transfer.Translation, doc transfer.Document) (canonical.Bundle, error) {
-	var request contractRequest
-	b := newContract(t.Today + 1) // a linked transaction gets the first action day after today
-	if err := d.bind(doc, "ContractRequest", &request, &t.Findings); err != nil {
-		return b, err
-	}
-	if err := request.apply(b, &t.Findings); err != nil {
-		return b, err
-	}
-	rows, isList := wire.Member(doc, "transactions").([]wire.Tree)
-	if sent := wire.Member(doc, "transactions"); !isList && sent != nil && sent != false {
-		return b, canonical.Invalid("transactions", "must be a list")
-	}
-	for i, row := range rows {
-		fields, _ := row.(wire.Object)
-		one, err := d.importTransaction(t, fields)
-		if err != nil {
-			problem := adapters.ProblemOf(err)
-			field := fmt.Sprintf("transactions.%d", i)
-			if len(problem.Fields) > 0 {
-				return b, adapters.Refusal(adapters.Invalid, adapters.FieldError{Field: field + "." + problem.Fields[0].Field, Message: field + ": " + problem.Message})
-			}
-			return b, canonical.Invalid(field, "cannot be read: %s", problem.Message)
-		}
-		link(&b, one.Payments[0], t.Today)
-	}
-	followQueue(b)
-	return b, readContractState(t, doc, &b)
-}
 
 // link adds a payment to a queue. One with no date gets that which linking gives it.
 func link(b *canonical.Bundle, p *canonical.Payment, today canonical.Date) {
@@ -76,29 +44,6 @@ func followQueue(b canonical.Bundle) {
 		sub.Unpriced = slices.ContainsFunc(coming, func(c canonical.Charge) bool { return !c.Same(money) })
 	}
 	b.Plan.Price = canonical.FlatPrice(money.Currency, money.Amount, canonical.Amount{}, money.Amount)
-}
-
-// readContractState takes in what only a reply says.
-func readContractState(t *transfer.Translation, doc transfer.Document, b *canonical.Bundle) error {
-	sub := b.Subscription
-	current, currentErr := wire.MemberDate(doc, "current_transaction_at", &t.Findings)
-	frozen, frozenErr := wire.MemberDate(doc, "freeze_at", &t.Findings)
-	switch {
-	case sub.Status == canonical.SubscriptionActive:
-	case strings.EqualFold(wire.MemberText(doc, "status"), statusComplete):
-		sub.Status, sub.Unpriced = canonical.SubscriptionCompleted, len(b.Payments) == 0
-	default: // it goes on, but the document shows nothing of what it will charge
-		if len(b.Payments) > 0 {
-			t.Lose(transfer.Dropped, "transactions", "none of them is still to be charged")
-		}
-		sub.Start, b.Payments = cmp.Or(current, sub.Start), nil
-	}
-	if frozen > t.Today {
-		t.Lose(transfer.Dropped, "freeze_at", "no format holds a subscription from a later date; stop the target on %s yourself", frozen)
-	} else if frozen != 0 {
-		sub.Status = canonical.SubscriptionPaused
-	}
-	return cmp.Or(currentErr, frozenErr)
 }
 
 // exportContract creates a contract, and then each coming transaction with its link.
@@ -133,6 +78,9 @@ func exportContract(t *transfer.Translation, b canonical.Bundle) (steps []transf
 		}
 		linked.Payments = queue[i : i+1]
 	}
+	if len(queue) > 0 && !t.Sequence {
+		t.Note("A contract has no amount or dates of its own: link %d transactions to it, dated from %s to %s.", len(queue), queue[0].Due, queue[len(queue)-1].Due)
+	}
 	if len(queue) > 0 {
 		t.Note("AddPay needs the payer's card or mandate: link a customer (--set %s=) and have them complete the first transaction's direct link.", setCustomer)
 	}
@@ -154,7 +102,7 @@ func queueFor(t *transfer.Translation, b canonical.Bundle) ([]*canonical.Payment
 			return nil, canonical.Invalid(setCount, "in --set must be from 1 to %d; got %.40q", maxQueue, text)
 		}
 	} else if sub.End == 0 && sub.Cap.IsZero() {
-		count = len(transfer.Horizon(b, t.Today))
+		count = len(transfer.Horizon(b, t.Today, t.Today))
 	}
 	charges := b.Charges(t.Today, count+1)
 	if len(charges) > count {

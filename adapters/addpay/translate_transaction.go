@@ -35,8 +35,12 @@ func (d *dialect) importTransaction(t *transfer.Translation, doc transfer.Docume
 		return canonical.Bundle{}, err
 	}
 	b, err := request.records(&t.Findings)
-	if err == nil && b.Payments[0].Due == 0 {
-		b.Payments[0].Due, err = wire.MemberDate(doc, "completed_at", &t.Findings)
+	if err != nil {
+		return b, err
+	}
+	p := b.Payments[0]
+	if p.Due == 0 && p.Status != canonical.PaymentScheduled {
+		p.Due, err = wire.MemberDate(doc, "completed_at", &t.Findings)
 	}
 	return b, err
 }

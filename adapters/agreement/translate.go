@@ -25,32 +25,11 @@ type translator struct {
 
 func (d *dialect) Codec() transfer.Codec {
 	x := translator{mapper: mapper{zone: d.zone}, binder: &d.binder}
-	entity := transfer.Fields{}.With(transfer.FactRecord, "merchantId", "createdTs", "updatedTs", "archivedTs")
-	contact := entity.With(transfer.FactRecord, "contactGuid").With(transfer.FactCustomerName, "name").With(transfer.FactPersonName, "firstName", "lastName").
-		With(transfer.FactStreet, "address", "address2").With(transfer.FactPostalCode, "postCode").With(transfer.FactCity, "city").
-		With(transfer.FactCountry, "countryCode").With(transfer.FactPhone, "msisdn").With(transfer.FactEmail, "email").
-		With(transfer.FactCustomerReference, "externalId").With(transfer.FactOwn, "companyName", "birthDate", "nationalId", "businessCode", "externalLink")
-	ofAgreement := func(f transfer.Fields) transfer.Fields {
-		return f.With(transfer.FactName, "name").With(transfer.FactDescription, "description").With(transfer.FactCurrency, "currencyCode").
-			With(transfer.FactLines, "unitPrice", "amount", "defaultQuantity", "default_quantity").
-			With(transfer.FactTax, "amountVat", "vatPercentage").With(transfer.FactTotal, "amountTotal").
-			With(transfer.FactSchedule, "scheduleType", "scheduleBaseTier", "scheduleFixedDay", "scheduleEveryOther", "scheduleCalendarUnit", setField).
-			With(transfer.FactOwn, "agreementType", "unit", "taxDeductable", "taxDeductible", "paymentRequired", "purposeAccountingCode", "originTs", "externalId").
-			With(transfer.FactLink, "contactGuid", "dataSetGuid", "communicationCollectionGuid").With(transfer.FactRecord, "agreementGuid", "state")
-	}
-	subscription := entity.With(transfer.FactStart, "startDate").With(transfer.FactEnd, "expiresAfterDate").With(transfer.FactLines, "quantity").
-		With(transfer.FactReference, "externalId").With(transfer.FactStatus, "state").With(transfer.FactProgress, "nextDueDate").
-		With(transfer.FactLink, "contactGuid", "paymentMethodGuid", "dataSetGuid").With(transfer.FactOwn, "externalLink").
-		With(transfer.FactRecord, "subscriptionGuid", "agreementGuid", "paymentMethodType", "holdDescription", "inactivatedTs", "cancelledTs",
-			"cancelCode", "cancelDescription", "errorCode", "errorDescription")
-	flat := ofAgreement(subscription).With(transfer.FactReference, "externalId").With(transfer.FactStatus, "state")
-	joined := transfer.Fields{}.Nest("agreement", ofAgreement(entity)).Nest("subscription", subscription).Nest("contact", contact)
-	payment := entity.With(transfer.FactStatus, "state").With(transfer.FactStart, "dueDate").With(transfer.FactTotal, "amount").With(transfer.FactCurrency, "currencyCode").
-		With(transfer.FactRecord, "paymentGuid", "agreementGuid", "subscriptionGuid", "contactGuid", "paymentMethodGuid", "amountRefunded",
-			"purposeAccountingCode", "chargedTs", "errorCode", "errorDescription")
 	return transfer.Codec{
 		Name: dialectName, Title: "the Agreement API", Formats: []string{"json"}, Envelopes: []string{"list"},
-		Settings: []string{setContact, setMethod, setName},
+		Settings:         []string{setContact, setMethod, setName},
+		CustomerSettings: []string{setContact},
+		MethodSettings:   []string{setMethod},
 		Lacks: map[transfer.Fact]string{
 			transfer.FactLines:  "an agreement has one unit price and a whole quantity",
 			transfer.FactCap:    "the Agreement API has no cap; expiresAfterDate is the last charge within it",
@@ -58,11 +37,26 @@ func (d *dialect) Codec() transfer.Codec {
 			transfer.FactStatus: "a new subscription is billed, so only the agreement is created",
 		},
 		Shapes: []transfer.Shape{
-			{Kind: canonical.KindSubscription, Fields: flat, Import: x.importFlat, Export: x.exportSubscription, Replay: x.replaySubscription},
-			{Kind: canonical.KindSubscription, Fields: joined, Import: x.importJoined},
-			{Kind: canonical.KindCustomer, Fields: contact, Import: x.importContact, Export: exportContact, Replay: x.replayContact},
-			{Kind: canonical.KindPayment, Fields: payment, Import: x.importPayment, Export: x.exportPayment, Replay: x.replayPayment},
+			{
+				Kind: canonical.KindSubscription, Fields: flatMembers(), Replies: []string{"Agreement", "Subscription"}, Keys: flatKeys,
+				Import: x.importFlat, Export: x.exportSubscription, Replay: x.replaySubscription,
+			},
+			{Kind: canonical.KindSubscription, Fields: nestedMembers(), Keys: nestedKeys, Import: x.importNested},
+			{
+				Kind: canonical.KindCustomer, Fields: contactMembers(), Replies: []string{"Contact"}, Keys: keysOf(canonical.KindCustomer, "contactGuid"),
+				Import: x.importContact, Export: exportContact, Replay: x.replayContact,
+			},
+			{
+				Kind: canonical.KindPayment, Fields: paymentMembers(), Replies: []string{"Payment"}, Keys: keysOf(canonical.KindPayment, "paymentGuid"),
+				Import: x.importPayment, Export: x.exportPayment, Replay: x.replayPayment,
+			},
+			{
+				Kind: canonical.KindPaymentMethod, Fields: methodMembers(), Replies: []string{"PaymentMethod"},
+				Keys: keysOf(canonical.KindPaymentMethod, "paymentMethodGuid"),
+			},
 		},
+		// Logs, attempts and transactions tell of the past. A subscription's own reply says where it goes on.
+		Unread: []string{"pageNumber", "pageSize", "startDate", "endDate", "ChangeLog", "ChargeAttempt", "Transaction", "DataSet"},
 	}
 }
 
@@ -97,6 +91,9 @@ func (x translator) importContact(t *transfer.Translation, doc transfer.Document
 		return b, err
 	}
 	b.Customer = &canonical.Customer{Status: canonical.CustomerActive}
+	if wire.MemberText(doc, "archivedTs") != "" {
+		b.Customer.Status = canonical.CustomerArchived
+	}
 	return b, in.applyTo(b.Customer)
 }
 

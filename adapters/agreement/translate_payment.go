@@ -25,6 +25,12 @@ func (x translator) importPayment(t *transfer.Translation, doc transfer.Document
 	default:
 		return b, canonical.Invalid("state", "must be a payment's, such as Ready or Charged, to tell whether it is still to be charged; got %.40q", state)
 	}
+	if wire.MemberText(doc, "state") == "" && wire.MemberText(doc, "paymentGuid") != "" {
+		t.Doubt("The record has a paymentGuid but no state, so whether it is still to be charged cannot be told.")
+	}
+	if p.Status == canonical.PaymentScheduled && wire.MemberText(doc, "subscriptionGuid") != "" && t.Input.Has(canonical.KindSubscription) {
+		t.Doubt("The payment belongs to a subscription, whose own translation may bill it too. Translate only one of the two.")
+	}
 	amount, amountErr := canonical.ParseAmount("amount", wire.MemberText(doc, "amount"))
 	currency, currencyErr := parseCurrency(wire.MemberText(doc, "currencyCode"), &t.Findings)
 	p.Money = canonical.Money{Amount: wire.Round("amount", amount, currency, &t.Findings), Currency: currency}
@@ -63,7 +69,7 @@ func (x translator) replayPayment(t *transfer.Translation, steps []transfer.Step
 	if shown, _ := bodies["payment"].(wire.Object); len(steps) == 1 {
 		return x.importPayment(t, shown)
 	}
-	b, err := x.importJoined(t, bodies)
+	b, err := x.readBodies(t, bodies)
 	if err != nil {
 		return canonical.Bundle{}, err
 	}

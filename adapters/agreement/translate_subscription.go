@@ -2,11 +2,9 @@ package agreement
 
 import (
 	"cmp"
-	"maps"
-	"strings"
+	"fmt"
 
 	"github.com/billbox/billbox/adapters/internal/transfer"
-	"github.com/billbox/billbox/adapters/internal/wire"
 	"github.com/billbox/billbox/canonical"
 )
 
@@ -16,78 +14,6 @@ const linksPart = dialectName + ".links"
 type links struct {
 	Contact string `json:"contact,omitzero"`
 	Method  string `json:"payment_method,omitzero"`
-}
-
-// importFlat reads an agreement, with any members of its subscription alongside.
-func (x translator) importFlat(t *transfer.Translation, doc transfer.Document) (canonical.Bundle, error) {
-	if wire.Member(doc, "scheduleType") == nil && wire.Member(doc, "startDate") != nil && wire.Member(doc, "amountTotal") == nil {
-		return canonical.Bundle{}, canonical.Invalid("agreement", `is missing, and has the amount and the schedule; give {"agreement": …, "subscription": …}`)
-	}
-	return x.importJoined(t, transfer.Document{"agreement": doc, "subscription": doc})
-}
-
-func (x translator) importJoined(t *transfer.Translation, doc transfer.Document) (canonical.Bundle, error) {
-	in, a := defaultAgreementRequest(), newAgreement()
-	if wire.Member(doc, "agreement") == nil {
-		return a.Bundle, canonical.Invalid("agreement", "is required: it has the amount and the schedule")
-	}
-	if err := x.bind(t, wire.Member(doc, "agreement"), "AgreementRequest", &in); err != nil {
-		return a.Bundle, err
-	}
-	if err := x.applyAgreement(in, a, &t.Findings); err != nil {
-		return a.Bundle, err
-	}
-	b := a.Bundle
-	if contact, ok := wire.Member(doc, "contact").(wire.Object); ok {
-		payer, err := x.importContact(t, contact)
-		if b.Customer = payer.Customer; err != nil {
-			return b, err
-		}
-	}
-	b.Subscription = &canonical.Subscription{Zone: zoneName, Status: canonical.SubscriptionActive}
-	if sent := wire.Member(doc, "subscription"); sent != nil {
-		return b, x.readSubscription(t, sent, b)
-	}
-	return b, nil
-}
-
-// readSubscription requires nothing: a start can be set, and no other provider has use for the guids.
-func (x translator) readSubscription(t *transfer.Translation, sent wire.Tree, b canonical.Bundle) (err error) {
-	fields, ok := sent.(wire.Object)
-	if !ok {
-		return canonical.Invalid("subscription", "must be an object")
-	}
-	const blank = " "
-	in, sub := defaultSubscriptionRequest(), b.Subscription
-	fields = maps.Clone(fields)
-	for _, required := range []string{"contactGuid", "agreementGuid", "paymentMethodGuid", "startDate"} {
-		if wire.MemberText(fields, required) == "" {
-			fields[required] = blank
-		}
-	}
-	if err := x.bind(t, fields, "SubscriptionRequest", &in); err != nil {
-		return err
-	}
-	if err := x.applySubscription(in, b, &t.Findings); err != nil {
-		return err
-	}
-	switch state := wire.MemberText(fields, "state"); strings.ToLower(state) {
-	case "", "active", "available", "archived": // the last two are an agreement's, whose subscriptions go on
-	case "pending":
-		sub.Status = canonical.SubscriptionValidating
-	case "onhold":
-		sub.Status = canonical.SubscriptionPaused
-	case "inactive":
-		sub.Status = canonical.SubscriptionCancelled
-	default:
-		return canonical.Invalid("state", "must be Pending, Active, OnHold or Inactive, to tell whether it is billed; got %.40q", state)
-	}
-	if known := (links{Contact: strings.TrimSpace(in.ContactGUID), Method: strings.TrimSpace(in.PaymentMethodGUID)}); known != (links{}) {
-		err = sub.Ext.Set(linksPart, known)
-	}
-	next, nextErr := x.parseDate("nextDueDate", wire.MemberText(fields, "nextDueDate"), &t.Findings)
-	sub.NextDue = next
-	return cmp.Or(err, nextErr)
 }
 
 func (x translator) exportSubscription(t *transfer.Translation, b canonical.Bundle) ([]transfer.Step, error) {
@@ -102,8 +28,12 @@ func (x translator) exportSubscription(t *transfer.Translation, b canonical.Bund
 		}
 	}
 	main, err := create("agreement", body)
-	if main.Main = true; err != nil || !sub.Bills() {
-		return []transfer.Step{main}, err
+	main.Main = true
+	if err != nil {
+		return nil, err
+	}
+	if !sub.Bills() {
+		return withContact(t, b, main)
 	}
 	in := subscriptionRequestOf(b)
 	steps, err := linkSteps(t, b, &in)
@@ -113,12 +43,33 @@ func (x translator) exportSubscription(t *transfer.Translation, b canonical.Bund
 			in.ExpiresAfterDate = charges[len(charges)-1].Due.String()
 		}
 	}
-	if !t.Sequence && sub.Origin != dialectName {
-		t.Note("An agreement has no dates of its own, and its periods count from the year in which a subscription starts: give that the startDate %s.", in.StartDate)
+	if !t.Sequence {
+		noteSubscription(t, in)
 	}
 	last, lastErr := create("subscription", in)
 	last.StartField = "startDate"
 	return append(append([]transfer.Step{main}, steps...), last), cmp.Or(err, lastErr)
+}
+
+// withContact keeps the customer of a subscription that is not billed, and so is not created.
+func withContact(t *transfer.Translation, b canonical.Bundle, main transfer.Step) ([]transfer.Step, error) {
+	if !t.Sequence || b.Customer == nil || t.Set[setContact] != "" || b.Subscription.Origin == dialectName {
+		return []transfer.Step{main}, nil
+	}
+	contact, err := create("contact", contactRequestOf(b.Customer))
+	return []transfer.Step{main, contact}, err
+}
+
+// noteSubscription gives the members that decide the charges and are not in the output, which is the agreement.
+func noteSubscription(t *transfer.Translation, in subscriptionRequest) {
+	members := "the startDate " + in.StartDate
+	if in.ExpiresAfterDate != "" {
+		members += " and the expiresAfterDate " + in.ExpiresAfterDate
+	}
+	if in.Quantity > 1 {
+		members += fmt.Sprintf(" and the quantity %d", in.Quantity)
+	}
+	t.Note("An agreement has no dates of its own, and its periods count from the year in which a subscription starts: give that %s.", members)
 }
 
 // linkSteps gives a subscription its guids, and returns the steps that create what it has none for.
@@ -156,7 +107,7 @@ func (x translator) replaySubscription(t *transfer.Translation, steps []transfer
 	if err != nil {
 		return canonical.Bundle{}, err
 	}
-	b, err := x.importJoined(t, bodies)
+	b, err := x.readBodies(t, bodies)
 	if err == nil && bodies["subscription"] == nil {
 		b.Subscription.Status, b.Subscription.Reference = canonical.SubscriptionPending, agreement{b}.part().ExternalID
 	}

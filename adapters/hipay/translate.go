@@ -5,6 +5,8 @@ import (
 	"net/http"
 	"strings"
 
+	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/adapters/hipay/internal/format"
 	"github.com/billbox/billbox/adapters/hipay/internal/tastypie"
 	"github.com/billbox/billbox/adapters/internal/transfer"
 	"github.com/billbox/billbox/adapters/internal/wire"
@@ -15,6 +17,13 @@ import (
 const (
 	setClient = "client"
 	setName   = "name"
+	setPeriod = "hipay_period"
+)
+
+// The values of setPeriod: whether a reply's period is believed where its transactions do not show one.
+const (
+	statedPeriod = "stated"
+	provenPeriod = "proven"
 )
 
 // translator reads documents with the schemas and the mapping of the server's own routes.
@@ -22,31 +31,14 @@ type translator struct{ binder wire.Binder }
 
 func (d *dialect) Codec() transfer.Codec {
 	x := &d.translator
-	client := transfer.Fields{
-		"name": transfer.FactCustomerName, "email": transfer.FactEmail, "tel": transfer.FactPhone, "resource_uri": transfer.FactRecord,
-		"zip": transfer.FactPostalCode, "city": transfer.FactCity, "country": transfer.FactCountry,
-	}.With(transfer.FactStreet, "addr1", "addr2", "addr3").With(transfer.FactOwn, "fax", "web", "siren", "vat_number")
-	bill := transfer.Fields{"client": transfer.FactLink}.Nest("client", client).
-		With(transfer.FactOwn, "delivery", "payment_method", "type_doc").With(transfer.FactRecord, "resource_uri", "transactions")
-	subscription := bill.With(transfer.FactReference, "ref_contrat").With(transfer.FactStart, deadlineField).
-		With(transfer.FactSchedule, "period").With(transfer.FactTax, "tax").
-		Nest("subscriptionrows", transfer.Fields{"description": transfer.FactLineText}.
-			With(transfer.FactLines, "price_excl_vat", "qty").With(transfer.FactRecord, "resource_uri", "subscription"))
-	invoice := bill.With(transfer.FactReference, "invoice_num").With(transfer.FactStatus, "paid").With(transfer.FactStart, "invoice_date").
-		With(transfer.FactRecord, "date_created").
-		With(transfer.FactOwn, "tax", "payment_date", "date_generated", "date_sent", deadlineField, "period", "ref_contract", "comment", "extra_top",
-			"extra_bottom", "payment_type", "sub_invoice", "account", "sent", "service_type", "down_payment", "exchange_rate").
-		Nest("invoicerows", transfer.Fields{"description": transfer.FactDescription}.
-			With(transfer.FactOwn, "df_price", "qty", "order").With(transfer.FactRecord, "resource_uri", "invoice"))
-	notification := transfer.Fields{
-		"origAmount": transfer.FactTotal, "origCurrency": transfer.FactCurrency, "date": transfer.FactStart, "transid": transfer.FactReference,
-	}.With(transfer.FactStatus, "operation", "status").
-		With(transfer.FactRecord, "time", "emailClient", "first_status", "idForMerchant", "merchantDatas", "not_tempered_with", "redirect_url",
-			"refProduct", "resource_uri", "subscription", "invoice", "subscriptionId", "url_ack")
 	const formula = "HiPay ignores qty and cuts the tax rate to a whole number, so the rows are shaped for that formula to give the total"
 	return transfer.Codec{
 		Name: dialectName, Title: title, Currency: euro, Formats: []string{"json"}, Envelopes: []string{"objects"},
-		Settings: []string{setClient, setName}, NeedsNotice: true,
+		Settings:         []string{setClient, setName, totalsOption, setPeriod},
+		Choices:          map[string][]string{totalsOption: {providerTotals, arithmeticTotals}, setPeriod: {statedPeriod, provenPeriod}},
+		CustomerSettings: []string{setClient},
+		NeedsNotice:      true,
+		YAML:             readYAML,
 		Lacks: map[transfer.Fact]string{
 			transfer.FactTax: formula, transfer.FactLines: formula,
 			transfer.FactSchedule: "HiPay bills every 1, 3 or 12 months, counted from the first instalment",
@@ -56,12 +48,35 @@ func (d *dialect) Codec() transfer.Codec {
 			transfer.FactStatus:   "HiPay bills nothing until a payer approves a payment request, and none is made",
 		},
 		Shapes: []transfer.Shape{
-			{Kind: canonical.KindSubscription, Fields: subscription, Import: x.importSubscription, Export: exportSubscription, Replay: x.replaySubscription},
-			{Kind: canonical.KindCustomer, Fields: client, Import: x.importClient, Export: exportClient, Replay: x.replayClient},
-			{Kind: canonical.KindPayment, Fields: invoice, Import: x.importInvoice, Export: exportInvoice, Replay: x.replayInvoice},
-			{Kind: canonical.KindPayment, Fields: notification, Import: importNotification},
+			{
+				Kind: canonical.KindSubscription, Fields: subscriptionMembers(), Replies: []string{"Subscription"}, Keys: subscriptionKeys,
+				Import: x.importSubscription, Export: exportSubscription, Replay: x.replaySubscription,
+			},
+			{
+				Kind: canonical.KindCustomer, Fields: clientMembers(), Replies: []string{"Client"}, Keys: keysOf(canonical.KindCustomer),
+				Import: x.importClient, Export: exportClient, Replay: x.replayClient,
+			},
+			{
+				Kind: canonical.KindPayment, Fields: invoiceMembers(), Replies: []string{"Invoice"}, Keys: keysOf(canonical.KindPayment),
+				Import: x.importInvoice, Export: exportInvoice, Replay: x.replayInvoice,
+			},
+			{
+				Kind: canonical.KindPayment, Fields: notificationMembers(), Replies: []string{"SubscriptionTransaction", "InvoiceTransaction"},
+				Keys: keysOf(canonical.KindPayment), Import: importNotification,
+			},
 		},
+		// A row by itself adds nothing: its bill's reply has it whole.
+		Unread: []string{"meta", "not_found", "Index", "Schema", "SubscriptionRow", "InvoiceRow"},
 	}
+}
+
+func readYAML(text []byte) (transfer.Document, error) {
+	tree, err := format.Decode(text, string(format.YAML), new(adapters.Findings))
+	doc, isObject := tree.(wire.Object)
+	if err == nil && !isObject {
+		err = adapters.Problemf(adapters.Malformed, "a record must be a YAML mapping")
+	}
+	return doc, err
 }
 
 func (x *translator) bind(t *transfer.Translation, tree wire.Tree, schema string, dst any) error {
@@ -109,8 +124,15 @@ func clientBody(t *transfer.Translation, c *canonical.Customer) (*clientRequest,
 			*text = orNull(**text)
 		}
 	}
-	in.ResourceURI, in.Name, in.VATNumber.Present = "", new(t.Need("name", setName, shown.Name)), in.VATNumber.Given()
-	return &in, err
+	name := t.Need("name", setName, shown.Name)
+	unique, uniqueErr := t.Input.Unique(name)
+	if unique != name {
+		t.Lose(transfer.Approximated, "name", "HiPay refuses a second client of one name, so the record's number follows it")
+	}
+	in.ResourceURI = ""
+	in.Name = &unique
+	in.VATNumber.Present = in.VATNumber.Given()
+	return &in, cmp.Or(err, uniqueErr)
 }
 
 func exportClient(t *transfer.Translation, b canonical.Bundle) ([]transfer.Step, error) {

@@ -25,6 +25,9 @@ func (x *translator) importInvoice(t *transfer.Translation, doc transfer.Documen
 	if err := in.apply(invoice, sheetOf(invoice.Price), &t.Findings); err != nil {
 		return b, err
 	}
+	if wire.MemberText(doc, deadlineField) != "" && t.To != dialectName {
+		t.Doubt("The invoice has a %s, so the provider may renew it. Only this one payment is translated.", deadlineField)
+	}
 	p := &canonical.Payment{
 		Meta: canonical.Meta{Ext: invoice.Ext}, Status: canonical.PaymentScheduled, Money: invoice.Price.Money(), PaidAt: invoice.PaidAt,
 		Reference: invoice.Reference, Description: transfer.Label(canonical.Bundle{Plan: &canonical.Plan{Price: invoice.Price}}),
@@ -82,15 +85,14 @@ func (x *translator) replayInvoice(t *transfer.Translation, steps []transfer.Ste
 
 // importNotification reads what the gateway has told of a payment.
 func importNotification(t *transfer.Translation, doc transfer.Document) (b canonical.Bundle, err error) {
-	text := wire.MemberText(doc, "origAmount")
-	if text == "" {
+	if wire.MemberText(doc, "origAmount") == "" {
 		return b, canonical.Invalid("origAmount", "is required: this is an attempt, which has no amount; translate its subscription or invoice instead")
 	}
 	p := &canonical.Payment{Status: canonical.PaymentPending, Reference: wire.MemberText(doc, "transid")}
-	amount, amountErr := canonical.ParseAmount("origAmount", text)
-	currency, currencyErr := canonical.ParseCurrency("origCurrency", cmp.Or(wire.MemberText(doc, "origCurrency"), string(t.Currency)))
+	if p.Money, err = readMoney(t, doc); err != nil {
+		return b, err
+	}
 	p.Due, err = wire.MemberDate(doc, "date", &t.Findings)
-	p.Money = canonical.Money{Amount: wire.Round("origAmount", amount, currency, &t.Findings), Currency: currency}
 	switch step := operation(wire.MemberText(doc, "operation")); {
 	case status(wire.MemberText(doc, "status")) == refused:
 		p.Status = canonical.PaymentFailed
@@ -102,5 +104,12 @@ func importNotification(t *transfer.Translation, doc transfer.Document) (b canon
 	case step == refund:
 		p.Status = canonical.PaymentRefunded
 	}
-	return canonical.Bundle{Payments: []*canonical.Payment{p}}, cmp.Or(amountErr, currencyErr, err)
+	return canonical.Bundle{Payments: []*canonical.Payment{p}}, err
+}
+
+func readMoney(t *transfer.Translation, notification wire.Tree) (canonical.Money, error) {
+	amount, amountErr := canonical.ParseAmount("origAmount", wire.MemberText(notification, "origAmount"))
+	currency, currencyErr := canonical.ParseCurrency("origCurrency", cmp.Or(wire.MemberText(notification, "origCurrency"), string(t.Currency)))
+	money := canonical.Money{Amount: wire.Round("origAmount", amount, currency, &t.Findings), Currency: currency}
+	return money, cmp.Or(amountErr, currencyErr)
 }

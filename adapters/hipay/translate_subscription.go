@@ -2,7 +2,6 @@ package hipay
 
 import (
 	"cmp"
-	"slices"
 
 	"github.com/billbox/billbox/adapters/internal/transfer"
 	"github.com/billbox/billbox/adapters/internal/wire"
@@ -25,32 +24,6 @@ func (x *translator) readSubscription(t *transfer.Translation, doc transfer.Docu
 	}
 	b.Subscription.Status, b.Subscription.Unpriced = canonical.SubscriptionActive, len(in.Rows) == 0
 	return b, subscriptionBill.rename(b.Plan.Validate())
-}
-
-func (x *translator) importSubscription(t *transfer.Translation, doc transfer.Document) (canonical.Bundle, error) {
-	b, err := x.readSubscription(t, doc)
-	if err != nil {
-		return b, err
-	}
-	t.Note("HiPay's %s stands for the next due date. HiPay itself counts instalments from the day after the payer approved.", deadlineField)
-	price := b.Price()
-	if charged := sheetOf(price).providerTotal(price.Currency); !charged.Same(price.Money()) {
-		t.Note("The rows come to %s plus %s tax, %s, and are translated and compared at that figure. HiPay itself charges %s: it ignores qty and cuts the tax rate to a whole number.",
-			price.Net, price.Tax, price.Total, charged.Amount)
-	}
-	if wire.MemberText(doc, "tax") == "" && !b.Subscription.Unpriced {
-		t.Lose(transfer.Assumed, "tax", "the source has none, so HiPay's default of %s%% applies", defaultTax)
-	}
-	for _, line := range price.Lines {
-		if part, _ := partOf(line.Ext, rowPart{}); part.NullPrice { // it was written just now
-			t.Lose(transfer.Assumed, "subscriptionrows.price_excl_vat", "a row has no price, and counts as 0")
-		}
-	}
-	transactions, _ := wire.Member(doc, "transactions").([]wire.Tree)
-	if slices.ContainsFunc(transactions, func(row wire.Tree) bool { return wire.MemberText(row, "operation") == string(cancellation) }) {
-		t.Note("The subscription's transactions include a cancellation; check that it is still to be billed.")
-	}
-	return b, nil
 }
 
 func exportSubscription(t *transfer.Translation, b canonical.Bundle) ([]transfer.Step, error) {
@@ -135,9 +108,8 @@ func (x *translator) replaySubscription(t *transfer.Translation, steps []transfe
 	if len(steps) == 1 {
 		b.Subscription.Status = canonical.SubscriptionPending
 	}
-	// Rows that came from HiPay are charged as they were there, and the source is judged by their sum.
-	if terms := b.Terms(); t.Origin != dialectName {
-		terms.Money = instalment(b.Price(), providerTotals, &t.Findings)
+	if terms := b.Terms(); !keepsRows(t) {
+		terms.Money = instalment(b.Price(), t.Set[totalsOption], &t.Findings)
 		b.Subscription.Approved = &terms
 	}
 	return b, nil

@@ -33,42 +33,37 @@ type translator struct {
 
 func (d *dialect) Codec() transfer.Codec {
 	x := &d.translator
-	contract := transfer.Fields{
-		"BillAmount": transfer.FactLines, "TaxAmount": transfer.FactTax, "TotalAmount": transfer.FactTotal, "MaxAmount": transfer.FactCap,
-		"StartDate": transfer.FactStart, "EndDate": transfer.FactEnd, "ActivationStatus": transfer.FactStatus,
-		"MerchantContractName": transfer.FactName, "MerchantContractId": transfer.FactReference,
-	}.With(transfer.FactSchedule, "BillingInterval", "BillingPeriod").With(transfer.FactRetry, "MaxFailures", "FailureInterval", "FailurePeriod").
-		With(transfer.FactLink, "Token", "CustomerKey", "MerchantKey", "ContractKey").
-		With(transfer.FactOwn, "EmailMerchant", "EmailCustomer", "EmailMerchantFailure", "EmailCustomerFailure", "EmailCustomerReceiptOption", "CustomFields").
-		With(transfer.FactProgress, "NextBillDate", "AmountBillsToDate", "NumberBillsToDate", "NumberFailures").With(transfer.FactRecord, "NumberPayments")
-	customer := transfer.Fields{
-		"CustomerName": transfer.FactCustomerName, "CustomerId": transfer.FactCustomerReference,
-		"ActivationStatus": transfer.FactCustomerStatus, "ShippingAddress": transfer.FactOwn,
-	}.With(transfer.FactRecord, "CustomerKey", "MerchantKey", "CreationTimestamp", "LastUpdateTimestamp").
-		Nest("DefaultContact", transfer.Fields{"EmailAddress": transfer.FactEmail, "DaytimeTelephoneNumber": transfer.FactPhone}.
-			With(transfer.FactPersonName, "FirstName", "LastName").
-			With(transfer.FactOwn, "JobTitle", "DepartmentName", "NighttimeTelephoneNumber", "FaxNumber", "MobileTelephoneNumber")).
-		Nest("BillingAddress", transfer.Fields{
-			"City": transfer.FactCity, "StateOrProvinceCode": transfer.FactRegion, "PostalCode": transfer.FactPostalCode, "CountryCode": transfer.FactCountry,
-		}.With(transfer.FactStreet, "StreetAddress1", "StreetAddress2", "StreetAddress3"))
-	transaction := transfer.Fields{"TransactionDate": transfer.FactStart, "AccountNumber": transfer.FactAccount}.
-		With(transfer.FactTotal, "InvoiceData.TotalAmount", "TotalAmount").With(transfer.FactReference, "InvoiceData.InvoiceNumber", "InvoiceNumber").
-		With(transfer.FactStatus, "TransactionType", "Status", "Result").With(transfer.FactLink, "Token", "CardData.Token", "CheckData.Token", "CustomerKey").
-		With(transfer.FactAccount, "CardData.CardNumber", "CardData.Cvv", "CardData.ExpirationDate", "CardData.NameOnCard", "CardData.StreetAddress", "CardData.PostalCode",
-			"CheckData.AccountNumber", "CheckData.RoutingNumber", "CheckData.NameOnCheck", "CheckData.AccountType", "CheckData.CheckType").
-		With(transfer.FactRecord, "PnRef", "MerchantKey", "ContractKey", "ResultText", "AuthCode", "Attempts", "RefundedAmount", "PaymentType", "ForceDuplicate")
 	return transfer.Codec{
 		Name: name, Title: "Syntch", Currency: currency, Formats: []string{"xml", "json"},
-		Settings: []string{setToken, setCustomer, setMerchant, setName, setStreet}, NeedsNotice: true,
+		Envelopes:        []string{"CardTokens", "CheckTokens", "AllTokens", "TokenDetails"},
+		Settings:         []string{setToken, setCustomer, setMerchant, setName, setStreet},
+		CustomerSettings: []string{setCustomer},
+		MethodSettings:   []string{setToken},
+		NeedsNotice:      true,
+		Table:            csvTable(),
 		Lacks: map[transfer.Fact]string{
 			transfer.FactLines:    "Syntch has one BillAmount, with no lines or quantities",
 			transfer.FactSchedule: "Syntch counts one interval from StartDate, so it has no set of months, and no day later than StartDate's own",
 		},
 		Shapes: []transfer.Shape{
-			{Kind: canonical.KindSubscription, Fields: contract, Import: x.importContract, Export: x.exportContract, Replay: x.replayContract},
-			{Kind: canonical.KindCustomer, Fields: customer, Import: x.importCustomer, Export: x.exportCustomer, Replay: x.replayCustomer},
-			{Kind: canonical.KindPayment, Fields: transaction, Import: x.importTransaction, Export: x.exportSale, Replay: x.replaySale},
+			{
+				Kind: canonical.KindSubscription, Fields: contractMembers(), Replies: []string{"ContractDetail"}, Keys: contractKeys,
+				Import: x.importContract, Export: x.exportContract, Replay: x.replayContract,
+			},
+			{
+				Kind: canonical.KindCustomer, Fields: customerMembers(), Replies: []string{"Customer"}, Keys: keysOf(canonical.KindCustomer, "CustomerKey"),
+				Import: x.importCustomer, Export: x.exportCustomer, Replay: x.replayCustomer,
+			},
+			{
+				Kind: canonical.KindPayment, Fields: transactionMembers(), Replies: []string{"Transaction", "TransactionResult"}, Keys: keysOf(canonical.KindPayment, "PnRef"),
+				Import: x.importTransaction, Export: x.exportSale, Replay: x.replaySale,
+			},
+			{
+				Kind: canonical.KindPaymentMethod, Fields: tokenMembers(), Replies: []string{"CardToken", "CheckToken"},
+				Keys: keysOf(canonical.KindPaymentMethod, "Token"),
+			},
 		},
+		Unread: []string{"AuthenticateResponse", "GetAccessTokenResponse", "CustomField", "PnRefToken"},
 	}
 }
 

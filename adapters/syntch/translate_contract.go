@@ -2,31 +2,12 @@ package syntch
 
 import (
 	"cmp"
-	"strconv"
 
 	"github.com/billbox/billbox/adapters/internal/transfer"
 	"github.com/billbox/billbox/adapters/internal/wire"
 	"github.com/billbox/billbox/adapters/syntch/internal/codec"
 	"github.com/billbox/billbox/canonical"
 )
-
-func (x *translator) importContract(t *transfer.Translation, doc transfer.Document) (canonical.Bundle, error) {
-	var in contractRequest
-	if err := x.bind(t, doc, "ContractPatch", &in); err != nil {
-		return canonical.Bundle{}, err
-	}
-	if in.Token == nil || *in.Token == "" {
-		in.Token = new(transfer.Placeholder(setToken))
-	}
-	b, err := contractOf(t, in, 0) // it may have begun, so no start is too early
-	if err != nil {
-		return b, err
-	}
-	if b.Subscription.Number = in.ContractKey; in.MerchantKey != 0 {
-		err = b.Subscription.Ext.Set(merchantPart, in.MerchantKey)
-	}
-	return b, cmp.Or(err, readProgress(t, doc, b.Subscription), contractFields().Rename(cmp.Or(b.Plan.Validate(), b.Subscription.Validate())))
-}
 
 // contractOf takes any interval, as a reply may show one that no request could have given.
 func contractOf(t *transfer.Translation, in contractRequest, today canonical.Date) (canonical.Bundle, error) {
@@ -41,18 +22,6 @@ func contractOf(t *transfer.Translation, in contractRequest, today canonical.Dat
 		b.Plan.Schedule = schedule(*every, *cmp.Or(in.BillingPeriod, new(month)), b.Subscription.Start)
 	}
 	return b, err
-}
-
-// readProgress takes in what only a reply says.
-func readProgress(t *transfer.Translation, doc transfer.Document, sub *canonical.Subscription) (err error) {
-	v := review{Findings: &t.Findings}
-	if next := v.date("NextBillDate", new(wire.MemberText(doc, "NextBillDate")), 0); next > 1 { // .NET's unset date is day 1
-		sub.NextDue = next
-	}
-	sub.PaidCount, _ = strconv.Atoi(wire.MemberText(doc, "NumberBillsToDate")) // the counts decide nothing
-	sub.Failures, _ = strconv.Atoi(wire.MemberText(doc, "NumberFailures"))
-	sub.PaidTotal, err = canonical.ParseAmount("AmountBillsToDate", cmp.Or(wire.MemberText(doc, "AmountBillsToDate"), "0"))
-	return cmp.Or(v.err(), err)
 }
 
 func (x *translator) exportContract(t *transfer.Translation, b canonical.Bundle) ([]transfer.Step, error) {

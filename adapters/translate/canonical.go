@@ -39,8 +39,8 @@ func canonicalCodec() *transfer.Codec {
 	subscription := meta.With(transfer.FactStatus, "status").With(transfer.FactReference, "reference").With(transfer.FactLines, "quantity").
 		With(transfer.FactStart, "start").With(transfer.FactEnd, "end").With(transfer.FactCap, "cap").With(transfer.FactRetry, "retry").
 		With(transfer.FactSchedule, "queued").With(transfer.FactTotal, "approved", "unpriced").With(transfer.FactOwn, "zone").
-		With(transfer.FactLink, "customer", "plan", "payment_method").With(transfer.FactProgress, "next_due", "last_due", "paid_total").
-		With(transfer.FactRecord, "paid_count", "failures", "retrying", "status_since", "wake_at")
+		With(transfer.FactLink, "customer", "plan", "payment_method").With(transfer.FactProgress, "next_due", "last_due", "paid_total", "failures", "retrying").
+		With(transfer.FactRecord, "paid_count", "status_since", "wake_at")
 	bundle := transfer.Fields{"payment_method": transfer.FactLink}.
 		Nest("customer", customer).Nest("plan", plan).Nest("subscription", subscription).Nest("payments", payment)
 
@@ -52,11 +52,16 @@ func canonicalCodec() *transfer.Codec {
 	return &transfer.Codec{
 		Name: canonicalName, Title: "the canonical format", Formats: []string{"json"}, Envelopes: []string{"items"},
 		Shapes: []transfer.Shape{
-			{Kind: canonical.KindSubscription, Fields: bundle, Import: as(func(doc transfer.Document) transfer.Document { return doc })},
+			{Kind: canonical.KindSubscription, Fields: bundle, Keys: bundleKeys, Import: as(func(doc transfer.Document) transfer.Document { return doc })},
 			{Kind: canonical.KindCustomer, Fields: customer, Import: as(func(doc transfer.Document) transfer.Document { return transfer.Document{"customer": doc} })},
 			{Kind: canonical.KindPayment, Fields: payment, Import: as(func(doc transfer.Document) transfer.Document { return transfer.Document{"payments": []any{doc}} })},
 		},
 	}
+}
+
+// bundleKeys lets a repeat be noticed. A bundle has its parts inside it.
+func bundleKeys(doc transfer.Document) transfer.Keys {
+	return transfer.Keys{Own: transfer.GUID(canonical.KindSubscription, wire.MemberText(wire.Member(doc, "subscription"), "id"))}
 }
 
 func readBundle(doc transfer.Document) (b canonical.Bundle, err error) {
@@ -120,11 +125,20 @@ func spellDates(record wire.Tree, names ...string) error {
 
 // toCanonical writes a record whole, past and all.
 func (j *job) toCanonical(imported canonical.Bundle, result *Result) ([]transfer.Step, error) {
-	body, err := wire.Marshal(imported)
+	notes := j.Notes // nothing is cut from the output, so what settling says of the past does not apply
+	source, written := j.settle(imported), imported
+	if j.Unforetold != "" && whyNotBilled(imported) == "" {
+		written = detached(imported)
+		written.Subscription.Status = source.Subscription.Status
+	}
+	if method := imported.PaymentMethod; method != nil && j.From != canonicalName {
+		written.PaymentMethod = &canonical.PaymentMethod{Meta: method.Meta, Type: method.Type, Status: method.Status, Token: method.Token}
+	}
+	body, err := wire.Marshal(written)
 	if err != nil {
 		return nil, err
 	}
-	doc, err := parse(split.Record{Text: body}, &j.Findings)
+	doc, err := j.parseText(split.JSON, body, &j.Findings)
 	if err != nil {
 		return nil, fmt.Errorf("read the output back: %w", err)
 	}
@@ -132,10 +146,9 @@ func (j *job) toCanonical(imported canonical.Bundle, result *Result) ([]transfer
 	if err != nil {
 		return nil, fmt.Errorf("read the output back: %w", err)
 	}
-	notes := j.Notes // nothing is cut from the output, so what settling says of the past does not apply
-	source, target := j.settle(imported), j.settle(target)
+	target = j.settle(target)
 	j.Notes, j.Currency = notes, ""
-	j.compare(source, target, true, result)
+	j.conclude(j.compare(source, target, true), source, result)
 	j.reportFields(source, target)
 	return []transfer.Step{{Body: body, Main: true}}, nil
 }

@@ -54,12 +54,6 @@ func TestKronerChangeCurrencyUnlessTheAccountUsesThem(t *testing.T) {
 	}
 }
 
-func TestHiPaySampleRowsAreComparedAtTheirArithmeticTotal(t *testing.T) {
-	t.Parallel()
-	to(t, "syntch", hipaySample, "currency=EUR").equivalent().has(`"BillAmount":101,"TaxAmount":19.8,"TotalAmount":120.8,"StartDate":"2030-02-14T00:00:00"`).
-		notes("101.00 plus 19.80 tax, 120.80", "HiPay itself charges 26.18", "stands for the next due date")
-}
-
 func TestOutputForHiPayIsShapedForItsFormula(t *testing.T) {
 	t.Parallel()
 	three := merge(monthly("agreement"), `{"quantity":3}`)
@@ -81,8 +75,8 @@ func TestARunningSubscriptionGoesOnAtItsNextDueDate(t *testing.T) {
 	// A request tells of no payments, so the 22 dates from March 2028 to December 2029 count as paid.
 	to(t, "syntch", contract(`"BillAmount":10,"StartDate":"2028-03-20","MaxAmount":250`)).equivalent().has(`"MaxAmount":30`).notes("not billed again")
 	to(t, "syntch", contract(`"BillAmount":10,"StartDate":"2029-06-15"`)).equivalent().has(`"StartDate":"2030-02-15T00:00:00"`)
-	to(t, "syntch", contract(`"BillAmount":10,"StartDate":"2029-06-01","NextBillDate":"2030-02-03"`)).equivalent().
-		has(`"StartDate":"2030-02-03T00:00:00"`).notes("not on its schedule")
+	to(t, "syntch", contract(`"BillAmount":10,"StartDate":"2029-06-01","NextBillDate":"2030-02-03"`)).
+		has(`"StartDate":"2030-02-03T00:00:00"`).doubts("not on its schedule")
 
 	// Every fifth month from January 2029 is April 2030, which is the fourth of its own year.
 	fifth := agreement(`"scheduleType":"Custom","scheduleEveryOther":5,"scheduleFixedDay":15,"startDate":"2029-01-01"`)

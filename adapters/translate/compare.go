@@ -14,7 +14,7 @@ const maxDifferences = 5
 func (j *job) charges(b canonical.Bundle) []canonical.Charge {
 	switch {
 	case b.Subscription != nil && b.Subscription.Bills() && !unpriced(b):
-		return transfer.Horizon(b, j.today(b.Subscription))
+		return transfer.Horizon(b, j.today(b.Subscription), j.Today)
 	case b.Plan == nil && len(b.Payments) > 0 && b.Payments[0].Status == canonical.PaymentScheduled:
 		return []canonical.Charge{{Due: max(b.Payments[0].Due, j.Today), Money: b.Payments[0].Money}}
 	default:
@@ -22,33 +22,52 @@ func (j *job) charges(b canonical.Bundle) []canonical.Charge {
 	}
 }
 
-// compare holds the coming charges of both sides against each other. A target that has not accepted
-// the output charges nothing.
-func (j *job) compare(source, target canonical.Bundle, accepted bool, result *Result) {
-	var theirs []canonical.Charge
-	ours := j.charges(source)
+// comparison is the coming charges of both sides.
+type comparison struct {
+	source, target []canonical.Charge
+	accepted       bool // the target takes the output; else it charges nothing
+}
+
+func (j *job) compare(source, target canonical.Bundle, accepted bool) comparison {
+	c := comparison{source: j.charges(source), accepted: accepted}
 	if accepted {
-		theirs = j.charges(target)
+		c.target = j.charges(target)
 	}
+	return c
+}
+
+func (c comparison) same() bool { return c.accepted && len(c.differences()) == 0 }
+
+func (c comparison) differences() (found []Difference) {
 	at := func(charges []canonical.Charge, i int) *canonical.Charge {
 		if i < len(charges) {
 			return &charges[i]
 		}
 		return nil
 	}
-	result.Compared = max(len(ours), len(theirs))
-	for i := 0; i < result.Compared && len(result.Differences) < maxDifferences; i++ {
-		if a, b := at(ours, i), at(theirs, i); a == nil || b == nil || a.Due != b.Due || !a.Same(b.Money) {
-			result.Differences = append(result.Differences, Difference{Index: i + 1, Source: a, Target: b})
+	for i := 0; i < max(len(c.source), len(c.target)) && len(found) < maxDifferences; i++ {
+		if a, b := at(c.source, i), at(c.target, i); a == nil || b == nil || a.Due != b.Due || !a.Same(b.Money) {
+			found = append(found, Difference{Index: i + 1, Source: a, Target: b})
 		}
 	}
-	result.Equivalent = accepted && len(result.Differences) == 0
+	return found
+}
 
-	if j.kind == canonical.KindPayment && len(ours) == 0 && len(theirs) > 0 {
-		j.Note("The payment is %s at the source; sending the output would collect it anew.", source.Payments[0].Status)
+// conclude puts a comparison in the result, and explains the differences that have a common cause.
+func (j *job) conclude(c comparison, source canonical.Bundle, result *Result) {
+	result.Compared = max(len(c.source), len(c.target))
+	result.Differences = c.differences()
+	result.Equivalent = c.same()
+	if len(c.source) == 0 {
+		if j.kind == canonical.KindPayment && len(c.target) > 0 {
+			j.Doubt("The payment is %s at the source; sending the output would collect it anew.", source.Payments[0].Status)
+		}
+		return
 	}
-	if len(ours) > 0 && slices.ContainsFunc(theirs, func(c canonical.Charge) bool { return c.Currency != ours[0].Currency }) {
-		j.noteCurrency(ours[0].Currency)
+	j.reportMissing()
+	currency := c.source[0].Currency
+	if slices.ContainsFunc(c.target, func(charge canonical.Charge) bool { return charge.Currency != currency }) && !result.Equivalent {
+		j.noteCurrency(currency)
 	}
 }
 
@@ -56,7 +75,7 @@ func (j *job) noteCurrency(source canonical.Currency) {
 	if j.Currency == "" || j.Currency == source {
 		return
 	}
-	j.Note("The source bills in %s and the target account in %s; amounts are not converted. --set %s= says what the target account uses.", source, j.Currency, setCurrency)
+	j.Doubt("The source bills in %s and the target account in %s; amounts are not converted. --set %s= says what the target account uses.", source, j.Currency, setCurrency)
 	if j.reader.codec.Currency != "" {
 		j.Note("%s names no currency; --set %s= says what the source account uses.", j.reader.codec.Title, setSourceCurrency)
 	}

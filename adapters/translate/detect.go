@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/billbox/billbox/adapters/internal/transfer"
+	"github.com/billbox/billbox/adapters/translate/internal/split"
 )
 
 // reader is a shape, made ready to recognise documents.
@@ -15,13 +16,19 @@ type reader struct {
 	codec   *transfer.Codec
 	facts   map[string]transfer.Fact // by folded path
 	parents map[string]bool          // the folded paths that have others below them
+	bearing []string                 // the paths that are read for billing
+	columns map[string]string        // the members at the top, by their squeezed names
 }
 
 func fold(name string) string { return strings.ToLower(strings.TrimSpace(name)) }
 
 func newReader(codec *transfer.Codec, shape transfer.Shape) *reader {
 	r := &reader{Shape: shape, codec: codec, facts: map[string]transfer.Fact{}, parents: map[string]bool{}}
+	r.bearing = bearingPaths(shape.Fields)
+	r.columns = map[string]string{}
 	for path, fact := range shape.Fields {
+		top, _, _ := strings.Cut(path, ".")
+		r.columns[squeeze(top)] = top
 		r.facts[fold(path)] = fact
 		for i, c := range path {
 			if c == '.' {
@@ -61,27 +68,32 @@ func (r *reader) score(members []member) (known, exact int) {
 	return known, exact
 }
 
-// detect returns the reader that knows most of a document.
-func detect(readers []*reader, doc transfer.Document, from string) (*reader, error) {
-	var best *reader
-	var most, mostExact int
+// reads reports whether the reader's provider has records in a syntax. JSON and XML are tried for all.
+func (r *reader) reads(syntax split.Syntax) bool {
+	return (syntax != split.CSV || r.codec.Table != nil) && (syntax != split.YAML || r.codec.YAML != nil)
+}
+
+// detect returns the place of the reader that knows most of a document.
+func detect(readers []*reader, doc transfer.Document, from string, syntax split.Syntax) (int, error) {
+	var best, most, mostExact int
 	var formats []string
 	members := membersOf(doc)
-	for _, r := range readers {
+	for i, r := range readers {
 		switch known, exact := r.score(members); {
+		case !r.reads(syntax):
 		case known > most || (known == most && exact > mostExact):
-			best, formats, most, mostExact = r, []string{r.codec.Name}, known, exact
-		case best != nil && known == most && exact == mostExact && !slices.Contains(formats, r.codec.Name):
+			best, formats, most, mostExact = i, []string{r.codec.Name}, known, exact
+		case most > 0 && known == most && exact == mostExact && !slices.Contains(formats, r.codec.Name):
 			formats = append(formats, r.codec.Name)
 		}
 	}
 	switch {
-	case from != "" && best == nil:
-		return nil, fmt.Errorf("it has no field of a subscription, customer or payment of %s; check --from", from)
-	case best == nil || (from == "" && most < min(2, len(doc))):
-		return nil, errors.New("it is no subscription, customer or payment in a known format; name the format with --from")
+	case from != "" && most == 0:
+		return 0, fmt.Errorf("it has no field of a subscription, customer or payment of %s; check --from", from)
+	case most == 0 || (from == "" && most < min(2, len(doc))):
+		return 0, errors.New("it is no subscription, customer or payment in a known format; name the format with --from")
 	case len(formats) > 1:
-		return nil, fmt.Errorf("it could be from %s; say which with --from", strings.Join(formats, " or "))
+		return 0, fmt.Errorf("it could be from %s; say which with --from", strings.Join(formats, " or "))
 	}
 	return best, nil
 }

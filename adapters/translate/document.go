@@ -18,7 +18,13 @@ import (
 var atLine = regexp.MustCompile(`at line (\d+)`)
 
 // parse reads one record's text.
-func parse(record split.Record, f *adapters.Findings) (doc transfer.Document, err error) {
+func (t *Translator) parse(record split.Record, f *adapters.Findings) (transfer.Document, error) {
+	if record.Err != nil {
+		return nil, record.Err
+	}
+	if record.Syntax == split.CSV {
+		return t.parseRow(record.Row, f)
+	}
 	var contentType string
 	if record.Charset != "" {
 		contentType = "text/xml; charset=" + record.Charset
@@ -27,23 +33,36 @@ func parse(record split.Record, f *adapters.Findings) (doc transfer.Document, er
 	if err != nil {
 		return nil, err
 	}
-	var tree wire.Tree
-	if record.XML {
-		var root *etree.Element
-		if root, err = wire.XML(text); err == nil {
-			tree = members(root, f)
-		}
-	} else {
-		tree, err = wire.JSON(text, f)
-	}
+	doc, err := t.parseText(record.Syntax, text, f)
 	if err != nil {
 		return nil, errors.New(atLine.ReplaceAllStringFunc(err.Error(), func(place string) string {
 			line, _ := strconv.Atoi(strings.TrimPrefix(place, "at line ")) // counted from the record's first
 			return "at line " + strconv.Itoa(record.Line+line-1)
 		}))
 	}
-	doc, _ = tree.(wire.Object) // a record starts with a brace
 	return doc, nil
+}
+
+func (t *Translator) parseText(syntax split.Syntax, text []byte, f *adapters.Findings) (transfer.Document, error) {
+	switch syntax {
+	case split.XML:
+		root, err := wire.XML(text)
+		if err != nil {
+			return nil, err
+		}
+		return members(root, f), nil
+	case split.YAML:
+		for _, r := range t.readers {
+			if r.reads(syntax) {
+				return r.codec.YAML(text)
+			}
+		}
+		return nil, errors.New("it is YAML, in which that format has no records; check --from")
+	default:
+		tree, err := wire.JSON(text, f)
+		doc, _ := tree.(wire.Object) // a record starts with a brace
+		return doc, err
+	}
 }
 
 func members(e *etree.Element, f *adapters.Findings) wire.Object {

@@ -3,8 +3,10 @@ package translate_test
 import (
 	"encoding/json"
 	"fmt"
+	"io"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
@@ -12,6 +14,7 @@ import (
 
 	"github.com/billbox/billbox/adapters/internal/transfer"
 	"github.com/billbox/billbox/adapters/translate"
+	"github.com/billbox/billbox/canonical"
 	"github.com/billbox/billbox/sandbox"
 )
 
@@ -58,6 +61,15 @@ func merge(objects ...string) string {
 	return string(text)
 }
 
+func date(t testing.TB, text string) canonical.Date {
+	t.Helper()
+	day, err := canonical.ParseDate("", text)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return day
+}
+
 func inEuros() []string { return []string{"currency=EUR", "source_currency=EUR"} }
 
 // outcome is a whole run, with the result of its last record.
@@ -66,27 +78,55 @@ type outcome struct {
 	t       testing.TB
 	output  string
 	results []translate.Result
+	summary translate.Summary
 }
 
 func run(t testing.TB, input string, options translate.Options) outcome {
+	t.Helper()
+	return runAll(t, []string{input}, options)
+}
+
+// runAll translates several files together.
+func runAll(t testing.TB, files []string, options translate.Options) outcome {
 	t.Helper()
 	if options.Now.IsZero() {
 		options.Now, _ = time.Parse(time.RFC3339, today+"T10:00:00Z")
 	}
 	var output strings.Builder
-	translator, err := translate.New(sandbox.Dialects(), options, &output)
+	translator, err := translate.New(dialects(), options, &output)
 	if err != nil {
 		t.Fatal(err)
 	}
+	var inputs []translate.Input
+	for _, file := range files {
+		inputs = append(inputs, translate.Input{Open: func() (io.ReadCloser, error) { return io.NopCloser(strings.NewReader(file)), nil }})
+	}
 	o := outcome{t: t}
-	err = translator.Translate(t.Context(), strings.NewReader(input), func(r translate.Result) error {
+	err = translator.TranslateAll(t.Context(), inputs, func(r translate.Result) error {
 		o.Result, o.results = r, append(o.results, r)
 		return nil
 	})
-	if _, closeErr := translator.Close(); err != nil || closeErr != nil {
+	summary, closeErr := translator.Close()
+	if err != nil || closeErr != nil {
 		t.Fatal(err, closeErr)
 	}
-	o.output = output.String()
+	o.output, o.summary = output.String(), summary
+	return o
+}
+
+// dialects are shared, since each compiles its schemas once.
+var dialects = sync.OnceValue(sandbox.Dialects) //nolint:gochecknoglobals // it is never changed
+
+// subscription returns the outcome with the result of the first subscription that has an output, or an error.
+func (o outcome) subscription() outcome {
+	o.t.Helper()
+	for _, r := range o.results {
+		if r.Kind == canonical.KindSubscription && (len(r.Losses)+len(r.Errors)+r.Compared > 0 || !r.Equivalent) {
+			o.Result = r
+			return o
+		}
+	}
+	o.t.Fatalf("there is no subscription among %+v", o.results)
 	return o
 }
 
@@ -168,6 +208,15 @@ func (o outcome) notes(parts ...string) outcome {
 		if !strings.Contains(strings.Join(o.Notes, "\n"), part) {
 			o.t.Errorf("no note says %q: %q", part, o.Notes)
 		}
+	}
+	return o
+}
+
+// doubts checks that the record is not equivalent, for a reason.
+func (o outcome) doubts(reason string) outcome {
+	o.t.Helper()
+	if o.Equivalent || !strings.Contains(strings.Join(o.Doubts, "\n"), reason) {
+		o.t.Errorf("equivalent: %t, and no doubt says %q: %q %v", o.Equivalent, reason, o.Doubts, o.Errors)
 	}
 	return o
 }

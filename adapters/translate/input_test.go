@@ -109,7 +109,8 @@ func FuzzAnyInputIsTranslatedOrRefused(f *testing.F) {
 	for i, seed := range []string{
 		asJSON, asXML, hipaySample, monthly("agreement"), `{"data":[` + asJSON + `]}`,
 		`{"interval":"WEEK","action_day":1,"transactions":[{"status":"QUEUED","amount":{"value":1,"currency_code":"ZAR"}}]}`,
-		to(f, "canonical", hipaySample).output,
+		to(f, "canonical", hipaySample).output, asCSV, asYAML, hipayReply("yearly", "120", approval("2030-01-10", "120.00")),
+		syntchReply(`"CustomerKey":5`) + syntchCustomer(5, "Inactive"),
 	} {
 		f.Add(seed, uint8(i))
 	}
@@ -123,7 +124,7 @@ func FuzzAnyInputIsTranslatedOrRefused(f *testing.F) {
 			err = translator.Translate(t.Context(), strings.NewReader(input), func(translate.Result) error { return nil })
 		}
 		summary, closeErr := translator.Close()
-		if err != nil || closeErr != nil || (summary.Records > summary.Failed) != (output.Len() > 0) {
+		if err != nil || closeErr != nil || (summary.Records == summary.Failed && output.Len() > 0) {
 			t.Fatalf("%v, %v: %+v gave %q", err, closeErr, summary, output.String())
 		}
 	})

@@ -15,38 +15,45 @@ const maxUnknown = 100
 
 // stated is a member of the source that has a value. Its fact is empty if nobody knows the member.
 type stated struct {
-	path string
-	fact transfer.Fact
+	path   string
+	parent string // folded
+	name   string
+	value  any
+	fact   transfer.Fact
 }
 
 // statedFields walks the document itself, so a member that no codec thought of is reported too.
-func (j *job) statedFields() (fields []stated) {
+func (j *job) statedFields(r *reader, doc transfer.Document) (fields []stated) {
+	const longest = 120
 	seen, unknown := map[string]bool{}, 0
-	var walk func(value any, path, folded string)
-	walk = func(value any, path, folded string) {
-		fact := j.reader.facts[folded]
-		object, isObject := value.(transfer.Document)
-		list, isList := value.([]any)
+	var walk func(field stated, folded string)
+	walk = func(field stated, folded string) {
+		field.fact = r.facts[folded]
+		object, isObject := field.value.(transfer.Document)
+		list, isList := field.value.([]any)
 		switch {
-		case isList && j.reader.parents[folded]:
-			for _, item := range list {
-				walk(item, path, folded)
+		case isList && r.parents[folded]:
+			for _, field.value = range list {
+				walk(field, folded)
 			}
-		case isObject && (path == "" || j.reader.parents[folded]):
+		case isObject && (field.path == "" || r.parents[folded]):
 			for _, name := range slices.Sorted(maps.Keys(object)) {
-				walk(object[name], join(path, name), join(folded, fold(name)))
+				member := stated{path: cmp.Or(join(field.path, name), `""`), parent: folded, name: name, value: object[name]}
+				walk(member, join(folded, fold(name)))
 			}
-		case !j.hasValue(value) || seen[folded]:
-		case fact == "" && unknown >= maxUnknown:
-			j.Note("The record has more than %d unknown fields; only the first are listed.", maxUnknown)
+		case !r.hasValue(field.value) || seen[folded]:
+		case field.fact == "" && unknown >= maxUnknown:
+			j.Doubt("The record has more than %d unknown fields, too many to tell whether one bears on what is billed. Only the first are listed.", maxUnknown)
 		default:
-			if seen[folded] = true; fact == "" {
+			seen[folded] = true
+			if field.fact == "" {
 				unknown++
 			}
-			fields = append(fields, stated{path: strings.ToValidUTF8(path[:min(len(path), 120)], ""), fact: fact})
+			field.path = strings.ToValidUTF8(field.path[:min(len(field.path), longest)], "")
+			fields = append(fields, field)
 		}
 	}
-	walk(j.doc, "", "")
+	walk(stated{value: doc}, "")
 	return fields
 }
 
@@ -57,18 +64,18 @@ func join(path, name string) string {
 	return path + "." + name
 }
 
-func (j *job) hasValue(value any) bool {
+func (r *reader) hasValue(value any) bool {
 	switch v := value.(type) {
 	case nil:
 		return false
 	case string:
 		return strings.TrimSpace(v) != ""
 	case bool:
-		return v || !j.reader.codec.FalseIsUnset
+		return v || !r.codec.FalseIsUnset
 	case []any:
-		return slices.ContainsFunc(v, j.hasValue)
+		return slices.ContainsFunc(v, r.hasValue)
 	case transfer.Document:
-		return slices.ContainsFunc(slices.Collect(maps.Values(v)), j.hasValue)
+		return slices.ContainsFunc(slices.Collect(maps.Values(v)), r.hasValue)
 	default:
 		return true
 	}
@@ -80,12 +87,12 @@ func (j *job) reportFields(source, target canonical.Bundle) {
 	from, to := j.reader.codec.Title, j.target.Title
 	isCanonical := j.target.Name == canonicalName
 	native := isCanonical || j.Origin == j.target.Name
-	for _, field := range j.statedFields() {
+	for _, field := range j.fields {
 		was, is, why := before[field.fact], after[field.fact], j.target.Lacks[field.fact]
 		switch field.fact {
 		case "":
 			j.Lose(transfer.Dropped, field.path, "%s has no such field", from)
-		case transfer.FactRecord:
+		case transfer.FactRecord, transfer.FactIdentity:
 			if !isCanonical || j.reader.codec.Name != canonicalName {
 				j.Lose(transfer.Dropped, field.path, "the source's own record-keeping, which no request sets")
 			}
@@ -93,9 +100,9 @@ func (j *job) reportFields(source, target canonical.Bundle) {
 			if !isCanonical {
 				j.Lose(transfer.Dropped, field.path, "it decides where billing goes on, but the target starts with no history")
 			}
-		case transfer.FactAccount:
+		case transfer.FactAccount, transfer.FactAccountState:
 			j.Lose(transfer.Dropped, field.path, "card and bank details are never carried over; the target must be given them anew")
-		case transfer.FactLink:
+		case transfer.FactLink, transfer.FactJoin:
 			if !native && j.Origin != "" {
 				j.Lose(transfer.Dropped, field.path, "it names a record of the source account, which %s does not know", to)
 			}

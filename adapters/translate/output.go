@@ -86,6 +86,8 @@ func withVariables(text string) string {
 func (f *fixture) write(r Result, steps []transfer.Step) error {
 	var text strings.Builder
 	if !f.begun {
+		text.WriteString("# Every play creates these records anew, so a second one bills twice. After a failure, remove the\n" +
+			"# fixtures that passed, and undo what the failed one made, before you play the rest.\n")
 		fmt.Fprintf(&text, "dialect: %s\nfixtures:\n", f.dialect)
 		f.begun = true
 	}

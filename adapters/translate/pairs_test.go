@@ -88,8 +88,8 @@ func TestARequestComesBackFromCanonicalAsItWas(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			dialect, _, _ := strings.Cut(name, " ")
-			there := to(t, "canonical", request).equivalent()
-			back := to(t, dialect, there.output).equivalent()
+			there := to(t, "canonical", request, "hipay_totals=arithmetic").equivalent()
+			back := to(t, dialect, there.output, "hipay_totals=arithmetic").equivalent()
 			if diff := cmp.Diff(decode(t, request), decode(t, back.output)); diff != "" {
 				t.Errorf("-sent +returned:\n%s", diff)
 			}

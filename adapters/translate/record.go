@@ -2,14 +2,12 @@ package translate
 
 import (
 	"cmp"
-	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/billbox/billbox/adapters"
 	"github.com/billbox/billbox/adapters/internal/transfer"
-	"github.com/billbox/billbox/adapters/translate/internal/split"
+	"github.com/billbox/billbox/adapters/translate/internal/spool"
 	"github.com/billbox/billbox/canonical"
 )
 
@@ -17,59 +15,115 @@ import (
 type job struct {
 	*Translator
 	transfer.Translation
+	entry  *entry
 	reader *reader
-	doc    transfer.Document
+	keys   transfer.Keys
 	kind   canonical.Kind
+	// parts are the records that it was read with, and missing the links that led to none.
+	parts   []joined
+	missing []transfer.Link
+	fields  []stated // to report on
 	// startUnknown marks a subscription that is taken to start tomorrow, for want of a date.
 	startUnknown bool
 }
 
-// translate returns the steps to write, and fills in the result.
-func (t *Translator) translate(record split.Record, result *Result) (steps []transfer.Step, err error) {
-	j := &job{Translator: t}
-	j.Today, j.Format, j.Sequence, j.Set = t.today(nil), t.options.Format, t.options.Sequence, t.settings.all
-	imported, err := j.read(record, result)
-	if err != nil {
-		return nil, err
+// translate returns the steps to write, if any, and fills in the result.
+func (t *Translator) translate(e *entry, result *Result) ([]transfer.Step, error) {
+	j := &job{Translator: t, entry: e, reader: t.readers[e.Reader], keys: t.keysOf(e)}
+	j.Translation = transfer.Translation{
+		Findings: adapters.Findings{Warnings: e.Warnings}, Today: t.today(nil), From: j.reader.codec.Name, To: t.target.Name,
+		Format: t.options.Format, Sequence: t.options.Sequence, Set: t.settings.all, Input: j,
 	}
-	if t.target.Name == canonicalName {
-		steps, err = j.toCanonical(imported, result)
-	} else {
-		steps, err = j.toProvider(imported, result)
-	}
+	result.From, result.Kind = j.From, j.reader.Kind
+	steps, err := j.run(result)
 	if err != nil {
 		return nil, err
 	}
 	slices.SortStableFunc(j.Losses, func(a, b transfer.Loss) int {
 		return cmp.Or(cmp.Compare(a.Kind, b.Kind), cmp.Compare(fold(a.Field), fold(b.Field)))
 	})
-	result.Losses, result.Notes = j.Losses, j.Notes
+	result.Losses = j.Losses
+	result.Doubts = j.Doubts
+	result.Notes = slices.Concat(j.Notes, j.Doubts)
+	result.Equivalent = result.Equivalent && len(j.Doubts) == 0
 	return steps, nil
 }
 
-// read imports a record, with what the settings add to it.
-func (j *job) read(record split.Record, result *Result) (b canonical.Bundle, err error) {
-	if record.Err != nil {
-		return b, record.Err
+func (j *job) run(result *Result) ([]transfer.Step, error) {
+	var known spool.Value
+	if j.keys.Own.ID != "" {
+		var err error
+		if known, err = j.index.Get(indexKey(j.reader, j.keys.Own)); err != nil {
+			return nil, scratchFailure(err)
+		}
+		if known.Place != j.entry.place {
+			result.Equivalent = known.Flags&keyDisputed == 0
+			return nil, j.passRepeat(known)
+		}
 	}
-	if j.doc, err = parse(record, &j.Findings); err != nil {
+	if known.Flags&keyDisputed != 0 {
+		j.Doubt("The input has this record more than once, with different values, and which is the newer cannot be told.")
+	}
+	if !j.isPart(known) {
+		return j.convert(result)
+	}
+	switch j.keys.Own.Kind {
+	case canonical.KindCustomer:
+		j.Note("The customer is created by the fixture of each of its subscriptions, and has none of its own.")
+		_, err := j.convert(result) // for what is lost of it
+		return nil, err
+	case canonical.KindPlan, canonical.KindPayment:
+		j.Note("The record is part of a subscription in the input, and has no output of its own.")
+	default:
+		j.Note("Card and bank details are never carried over. The record is read only for the subscriptions that name it.")
+	}
+	result.Equivalent = true
+	return nil, nil
+}
+
+func (j *job) convert(result *Result) ([]transfer.Step, error) {
+	imported, err := j.read(result)
+	if err != nil {
+		return nil, err
+	}
+	if j.target.Name == canonicalName {
+		return j.toCanonical(imported, result)
+	}
+	return j.toProvider(imported, result)
+}
+
+// read imports a record, with its parts and what the settings add to it.
+func (j *job) read(result *Result) (b canonical.Bundle, err error) {
+	doc, err := j.document(j.entry)
+	if err != nil {
 		return b, err
 	}
-	if j.reader, err = detect(j.readers, j.doc, j.options.From); err != nil {
-		return b, err
-	}
-	result.From, result.Kind = j.reader.codec.Name, j.reader.Kind
 	j.Currency = cmp.Or(j.settings.sourceCurrency, j.reader.codec.Currency)
-	if b, err = j.reader.Import(&j.Translation, j.doc); err != nil {
+	if b, err = j.reader.Import(&j.Translation, doc); err != nil {
 		return b, err
 	}
 	j.kind, j.Origin = identify(b, j.reader.codec.Name)
 	result.Kind = j.kind
+	j.examineFields(doc)
 	j.reportWarnings()
 	if j.kind == canonical.KindSubscription {
 		j.supply(&b)
 	}
 	return b, validate(b)
+}
+
+// examineFields finds the members to report on, and those that nobody read. A plan is reported with
+// its subscription; any other part has a result of its own.
+func (j *job) examineFields(doc transfer.Document) {
+	j.fields = j.statedFields(j.reader, doc)
+	j.doubtUnknown(j.reader, j.fields)
+	for _, part := range j.parts {
+		fields := j.statedFields(part.reader, part.doc)
+		j.doubtUnknown(part.reader, fields)
+		if part.key.Kind == canonical.KindPlan {
+			j.fields = append(j.fields, fields...)
+		}
+	}
 }
 
 // identify returns what a bundle is about and where it comes from. It marks a provider's records as
@@ -128,6 +182,9 @@ func (j *job) reportWarnings() {
 			j.Lose(transfer.Approximated, w.Field, "%s", w.Message)
 		case w.Code == adapters.WarnDuplicate:
 			j.Lose(transfer.Dropped, w.Field, "%s", w.Message)
+			if j.bearsAnywhere(w.Field) {
+				j.Doubt("%s is given twice, and which value the source bills by cannot be told. Remove the other.", w.Field)
+			}
 		case w.Code == adapters.WarnEncoding && strings.Contains(w.Message, "a guess"):
 			j.Note("The text is not UTF-8 and declares no other encoding, so it was read as Windows-1252.")
 		}
@@ -135,65 +192,8 @@ func (j *job) reportWarnings() {
 	j.Warnings = nil
 }
 
-func (j *job) toProvider(imported canonical.Bundle, result *Result) ([]transfer.Step, error) {
-	i := slices.IndexFunc(j.target.Shapes, func(s transfer.Shape) bool { return s.Kind == j.kind && s.Export != nil })
-	if i < 0 {
-		return nil, fmt.Errorf("%s has no request that creates a %s", j.target.Title, j.kind)
-	}
-	if err := j.checkPriced(imported); err != nil {
-		return nil, err
-	}
-	shape, source := j.target.Shapes[i], j.settle(imported)
-	j.Currency = cmp.Or(j.settings.currency, j.target.Currency)
-	resumed := j.inCurrency(j.resume(source, j.target.NeedsNotice, j.target.Queues))
-	steps, err := shape.Export(&j.Translation, resumed)
-	if err != nil {
-		return nil, err
-	}
-	if j.Sequence && steps[0].Method == "" {
-		return nil, fmt.Errorf("%s has no request that creates a %s, so there is no sequence to write", j.target.Title, j.kind)
-	}
-	target, refusal := shape.Replay(&j.Translation, steps)
-	invalid := validate(target)
-	if refusal = cmp.Or(refusal, invalid); refusal != nil {
-		j.Note("The target would refuse the output: %v.", strings.TrimSuffix(refusal.Error(), "."))
-	}
-	j.compare(source, target, refusal == nil, result)
-	if refusal != nil && (invalid != nil || len(recordsOf(target)) == 0) {
-		target = resumed // with nothing read back, only what no target keeps is known to be lost
-	}
-	j.reportFields(source, target)
-	if !j.Sequence {
-		steps = j.mainStep(steps)
-	}
-	if j.startUnknown && j.withholdStart(steps) {
-		result.Equivalent = false
-	}
-	return steps, nil
-}
-
-// mainStep leaves the one step whose body is written, and says what else the target needs.
-func (j *job) mainStep(steps []transfer.Step) []transfer.Step {
-	main := steps[slices.IndexFunc(steps, func(s transfer.Step) bool { return s.Main })]
-	if len(steps) > 1 {
-		j.Note("The output is the body of %s %s, which bills nothing by itself. The comparison is of all the requests that %s needs; --sequence writes them.",
-			main.Method, main.Path, j.target.Title)
-	}
-	return []transfer.Step{main}
-}
-
-// withholdStart puts a placeholder wherever the steps state the start date, and reports whether any does.
-func (j *job) withholdStart(steps []transfer.Step) (found bool) {
-	for i, step := range steps {
-		if name := regexp.QuoteMeta(step.StartField); name != "" {
-			// Quotes and angle brackets in people's text are escaped, so only the member itself matches.
-			value := regexp.MustCompile(`("` + name + `":"|<` + name + `>)[^"<]*`)
-			steps[i].Body, found = value.ReplaceAll(step.Body, []byte("${1}"+transfer.Placeholder(setStart))), true
-			j.Lose(transfer.Assumed, step.StartField, "the source has no start date, so the output holds a placeholder and cannot be equivalent; give it with --set %s=", setStart)
-		}
-	}
-	if !found && j.Origin != j.target.Name {
-		j.Lose(transfer.Assumed, setStart, "the source has no start date, so billing starts on the first due date after today; give another with --set %s=", setStart)
-	}
-	return found
+// bearsAnywhere reports whether the last name in a path is that of a billing member of the record or a part.
+func (j *job) bearsAnywhere(path string) bool {
+	name := path[strings.LastIndexByte(path, '.')+1:]
+	return j.reader.nearMiss(name) != "" || slices.ContainsFunc(j.parts, func(part joined) bool { return part.reader.nearMiss(name) != "" })
 }

@@ -15,7 +15,7 @@ import (
 // Report gathers results for one JSON document. Its lists move to temporary files as they grow,
 // so Close it. The zero value is ready.
 type Report struct {
-	losses, differences, notes, errors list
+	losses, differences, doubts, notes, errors list
 }
 
 type lossItem struct {
@@ -26,6 +26,11 @@ type lossItem struct {
 type differenceItem struct {
 	Record int `json:"record"`
 	Difference
+}
+
+type doubtItem struct {
+	Record int    `json:"record"`
+	Reason string `json:"reason"`
 }
 
 type errorItem struct {
@@ -44,13 +49,16 @@ func (r *Report) Add(file string, result Result) error {
 	for _, difference := range result.Differences {
 		r.differences.add(differenceItem{result.Record, difference})
 	}
+	for _, doubt := range result.Doubts {
+		r.doubts.add(doubtItem{result.Record, doubt})
+	}
 	for _, note := range result.Notes {
 		r.notes.add(fmt.Sprintf("Record %d: %s", result.Record, note))
 	}
 	for _, e := range result.Errors {
 		r.errors.add(errorItem{Record: result.Record, File: file, Line: result.Line, Field: e.Field, Message: e.Message})
 	}
-	return cmp.Or(r.losses.err, r.differences.err, r.notes.err, r.errors.err)
+	return cmp.Or(r.losses.err, r.differences.err, r.doubts.err, r.notes.err, r.errors.err)
 }
 
 // Write writes the document. output is left out of it if nil.
@@ -65,14 +73,15 @@ func (r *Report) Write(w io.Writer, summary Summary, output *string) error {
 	}
 	out := bufio.NewWriter(w) // it keeps the first failure for Flush
 	fmt.Fprintf(out, "%s", bytes.TrimSuffix(head, []byte("}")))
-	err = cmp.Or(r.losses.write(out, "losses"), r.differences.write(out, "differences"), r.notes.write(out, "notes"), r.errors.write(out, "errors"))
+	err = cmp.Or(r.losses.write(out, "losses"), r.differences.write(out, "differences"), r.doubts.write(out, "doubts"),
+		r.notes.write(out, "notes"), r.errors.write(out, "errors"))
 	fmt.Fprintln(out, "}")
 	return cmp.Or(err, out.Flush())
 }
 
 // Close removes the temporary files.
 func (r *Report) Close() error {
-	return cmp.Or(r.losses.close(), r.differences.close(), r.notes.close(), r.errors.close())
+	return cmp.Or(r.losses.close(), r.differences.close(), r.doubts.close(), r.notes.close(), r.errors.close())
 }
 
 // list is the items of a JSON array: the latest in memory, and those before them in a file.

@@ -10,14 +10,18 @@ import (
 
 // Result is what became of one record.
 type Result struct {
-	Record int // counts from 1 across all inputs
-	Line   int // in its input
+	Record int    // counts from 1 across all inputs
+	File   string // the name of its Input
+	Line   int    // in that input
 	From   string
 	Kind   canonical.Kind
 	// Errors say why the record has no output.
 	Errors []adapters.FieldError
 	Losses []Loss
 	Notes  []string
+	// Doubts say why the record is not equivalent, whatever its Differences: its charges cannot be told,
+	// or the output misses one that the comparison does not show. They are among the Notes too.
+	Doubts []string
 	// Compared is the number of coming charges that were held against each other.
 	Compared int
 	// Differences are the first few of those that differ.
@@ -36,14 +40,15 @@ type Difference struct {
 	Target *canonical.Charge `json:"target"`
 }
 
-func (r *Result) refuse(err error) {
+func fieldErrors(err error) []adapters.FieldError {
 	_, isProblem := errors.AsType[*adapters.Problem](err)
-	if _, isRule := errors.AsType[*canonical.Error](err); isProblem || isRule {
-		r.Errors = adapters.ProblemOf(err).Fields
+	_, isRule := errors.AsType[*canonical.Error](err)
+	if isProblem || isRule {
+		if fields := adapters.ProblemOf(err).Fields; len(fields) > 0 {
+			return fields
+		}
 	}
-	if len(r.Errors) == 0 {
-		r.Errors = []adapters.FieldError{{Message: err.Error()}}
-	}
+	return []adapters.FieldError{{Message: err.Error()}}
 }
 
 // Summary counts a run's results.

@@ -9,90 +9,24 @@ import (
 	"github.com/billbox/billbox/canonical"
 )
 
-// settle returns a source as it stands today: every date that has passed counts as billed.
-func (j *job) settle(b canonical.Bundle) canonical.Bundle {
-	if b.Plan == nil {
-		return b
-	}
-	today := j.today(b.Subscription)
-	if b.Subscription, b.Plan = new(*b.Subscription), new(*b.Plan); b.Subscription.Start == 0 {
-		b.Subscription.Start, j.startUnknown = cmp.Or(b.Subscription.NextDue, today+1), b.Subscription.NextDue == 0
-	}
-	if b.Subscription.Failures > 0 {
-		j.Note("The source's latest payment was declined. The target will not collect it.")
-	}
-	switch sub := b.Subscription; {
-	case unpriced(b):
-	case !sub.Bills():
-		j.Note("The source is %s, so it has no coming charges.", sub.Status)
-	case b.Customer != nil && b.Customer.Status != canonical.CustomerActive:
-		sub.Status = canonical.SubscriptionPaused
-		j.Note("The source's customer is %s, so it has no coming charges.", b.Customer.Status)
-	case sub.Queued:
-		if slices.ContainsFunc(b.Payments, func(p *canonical.Payment) bool { return p.Status == canonical.PaymentScheduled && p.Due < today }) {
-			j.Note("Queued payments dated before %s are taken as billed by the source, and are not billed again.", today)
-		}
-	default:
-		j.followNextDue(b)
-		j.passPast(b, today)
-	}
-	return b
-}
-
-// followNextDue believes a source's own next due date, even one that is not on its schedule.
-func (j *job) followNextDue(b canonical.Bundle) {
-	sub, terms := b.Subscription, b.Terms()
-	if sub.NextDue == 0 {
-		return
-	}
-	sub.LastDue = sub.NextDue - 1
-	if s := terms.Schedule; s.Unit != canonical.Manual && s.Next(terms.Start, sub.NextDue) != sub.NextDue {
-		if len(s.Months) > 0 {
-			j.Note("The source's next due date, %s, is not on its schedule (%s); the schedule is followed.", sub.NextDue, s)
-			return
-		}
-		j.Note("The source's next due date, %s, is not on its schedule (%s); the dates are counted from it.", sub.NextDue, s)
-		b.SetDates(sub.NextDue, canonical.Recurring(s.Every, s.Unit, sub.NextDue))
-	}
-}
-
-// passPast takes the dates up to today as paid, if the source is running and has not told of them.
-func (j *job) passPast(b canonical.Bundle, today canonical.Date) {
-	sub, amount := b.Subscription, b.Terms().Amount
-	first := b.NextDue(0)
-	if first == 0 || first >= today {
-		return
-	}
-	told := sub.PaidTotal
-	if sub.LastDue == 0 {
-		sub.PaidTotal = canonical.Amount{} // the dates are counted from the first, so those told of are among them
-	}
-	for due := first; !sub.Cap.IsZero() && due != 0 && due <= today; due = b.NextDue(due + 1) {
-		sub.PaidTotal = sub.PaidTotal.Plus(amount)
-	}
-	if sub.LastDue = today; told.Exceeds(sub.PaidTotal) {
-		sub.PaidTotal = told
-	}
-	j.Note("Due dates up to and including %s are taken as billed by the source, and are not billed again.", today)
-}
-
-// resume returns a new subscription that makes the coming charges of a settled one. With notice it
-// leaves out today's; unless queues, a queue becomes a schedule with an end.
-func (j *job) resume(source canonical.Bundle, notice, queues bool) canonical.Bundle {
+// resume returns a new subscription that makes the coming charges of a settled one. A target that needs
+// notice is not given today's, and one that has no queues is given a schedule with an end.
+func (j *job) resume(source canonical.Bundle) canonical.Bundle {
 	if source.Plan == nil {
 		return source
 	}
-	b, from := source, j.today(source.Subscription)
-	b.Subscription, b.Plan, b.Payments = new(*source.Subscription), new(*source.Plan), nil
-	if next := source.Charges(from, 1); notice && b.Subscription.Bills() && len(next) > 0 && next[0].Due == from {
-		j.Note("A charge is due today, and %s can make its first tomorrow at the earliest; collect today's at the source.", j.target.Title)
-	}
-	if notice {
-		from = max(from, j.Today) + 1
+	b := detached(source)
+	b.Payments = nil
+	from := j.today(source.Subscription)
+	if j.target.NeedsNotice {
+		if next := source.Charges(from, 1); b.Subscription.Bills() && len(next) > 0 && next[0].Due <= j.Today {
+			j.Doubt("A charge is due today, and %s can make its first tomorrow at the earliest; collect today's at the source.", j.target.Title)
+		}
+		from = max(from, j.Today+1)
 	}
 	sub := b.Subscription
 	switch {
-	case sub.Queued && queues:
+	case sub.Queued && j.target.Queues:
 		b.Payments = slices.DeleteFunc(slices.Clone(source.Payments), func(p *canonical.Payment) bool {
 			return p.Status != canonical.PaymentScheduled || p.Due < from
 		})
@@ -106,6 +40,45 @@ func (j *job) resume(source canonical.Bundle, notice, queues bool) canonical.Bun
 		b.Plan.Schedule = evenly(b.Plan.Schedule, b.Terms())
 	}
 	return b
+}
+
+// detached returns a bundle whose subscription and plan can be changed without changing b's.
+func detached(b canonical.Bundle) canonical.Bundle {
+	b.Subscription = new(*b.Subscription)
+	b.Plan = new(*b.Plan)
+	return b
+}
+
+// restatements returns other terms for a resumed subscription's charges. Only one with few charges left
+// has any: a last quarterly charge is as well a yearly one, which Syntch can state.
+func (j *job) restatements(resumed canonical.Bundle) (others []canonical.Bundle) {
+	const few = 24
+	if resumed.Plan == nil || resumed.Subscription.Queued || j.startUnknown {
+		return nil
+	}
+	charges := resumed.Charges(0, few+1)
+	if !resumed.Subscription.Bills() || len(charges) == 0 {
+		b := detached(resumed)
+		b.Plan.Schedule = yearlyFrom(cmp.Or(b.Terms().First(), b.Subscription.Start))
+		finish(b, 0)
+		return []canonical.Bundle{b}
+	}
+	if len(charges) > few {
+		return nil
+	}
+	for _, schedule := range schedulesOf(charges) {
+		b := detached(resumed)
+		b.Plan.Schedule = schedule
+		b.Subscription.Start = charges[0].Due
+		b.Subscription.End = charges[len(charges)-1].Due
+		others = append(others, b)
+	}
+	return others
+}
+
+// yearlyFrom stands in for a schedule of which no second date matters. It errs towards billing less often.
+func yearlyFrom(first canonical.Date) canonical.Schedule {
+	return canonical.Recurring(12, canonical.Month, first)
 }
 
 // restart moves a subscription's start to its next due date, unless it has not begun.
@@ -160,19 +133,44 @@ func unqueue(b canonical.Bundle, charges []canonical.Charge, from canonical.Date
 
 // scheduleOf returns the stated schedule, unless the charges were dated to follow another.
 func scheduleOf(charges []canonical.Charge, stated canonical.Schedule) canonical.Schedule {
-	first, last := charges[0].Due, charges[min(1, len(charges)-1)].Due
-	months := (last.Time().Year()-first.Time().Year())*12 + int(last.Time().Month()-first.Time().Month())
-	byMonths := canonical.Recurring(max(1, months), canonical.Month, first)
-	for _, c := range charges {
-		byMonths.Day = max(byMonths.Day, c.Due.Day()) // the first may be clamped
-	}
-	for _, s := range []canonical.Schedule{stated, byMonths, canonical.Recurring(int(last-first), canonical.Day, first)} {
-		var due canonical.Date
-		if !slices.ContainsFunc(charges, func(c canonical.Charge) bool { due = s.Next(first, due+1); return due != c.Due }) {
-			return s
-		}
+	if others := schedulesOf(charges); !gives(stated, charges) && len(others) > 0 {
+		return others[0]
 	}
 	return stated
+}
+
+// schedulesOf returns the schedules that give the charges' dates, from the first to the last.
+func schedulesOf(charges []canonical.Charge) []canonical.Schedule {
+	first := charges[0].Due
+	if len(charges) == 1 {
+		return []canonical.Schedule{yearlyFrom(first)}
+	}
+	second := charges[1].Due
+	gap := (second.Time().Year()-first.Time().Year())*12 + int(second.Time().Month()-first.Time().Month())
+	byMonths := canonical.Recurring(max(1, gap), canonical.Month, first)
+	var months []time.Month
+	for _, c := range charges {
+		byMonths.Day = max(byMonths.Day, c.Due.Day()) // the first may be clamped
+		months = append(months, c.Due.Time().Month())
+	}
+	slices.Sort(months)
+	candidates := []canonical.Schedule{
+		byMonths,
+		canonical.Recurring(int(second-first), canonical.Day, first),
+		{Unit: canonical.Month, Day: byMonths.Day, Months: slices.Compact(months)},
+	}
+	return slices.DeleteFunc(candidates, func(s canonical.Schedule) bool { return !gives(s, charges) })
+}
+
+func gives(s canonical.Schedule, charges []canonical.Charge) bool {
+	var due canonical.Date
+	for _, c := range charges {
+		due = s.Next(charges[0].Due, due+1)
+		if due != c.Due {
+			return false
+		}
+	}
+	return true
 }
 
 // evenly states a set of evenly spaced months as an interval, which more providers have.

@@ -1,6 +1,7 @@
 package translate_test
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -79,19 +80,6 @@ func pay(t *testing.T, page string) {
 	send(t, http.MethodPost, page, "outcome=approve", http.Header{"Content-Type": {"application/x-www-form-urlencoded"}})
 }
 
-// advance moves the clock to the morning of a day. On the way a HiPay payer approves, the day
-// before the deadline.
-func advance(t *testing.T, sb *sandboxtest.Sandbox, dialect string, to canonical.Date) {
-	t.Helper()
-	if dialect == "hipay" {
-		if eve := sb.Subscriptions()[0].Start - 1; eve <= to && eve >= canonical.DateOf(sb.Now()) {
-			sb.AdvanceTo(eve.String() + "T10:00:00Z")
-			approve(t, sb, "paysubscription")
-		}
-	}
-	sb.AdvanceTo(to.String() + "T10:00:00Z")
-}
-
 // collect lets the payer of a one-off payment do their part, and returns what has been paid.
 func collect(t *testing.T, sb *sandboxtest.Sandbox, dialect string) []string {
 	t.Helper()
@@ -102,19 +90,66 @@ func collect(t *testing.T, sb *sandboxtest.Sandbox, dialect string) []string {
 		reply := decode(t, get(t, sb, dialect, "/v2/transactions/"+sb.Payments()[0].ID))
 		pay(t, reply["data"].(map[string]any)["direct"].(string))
 	}
-	return paid(sb, 0, false)
+	return paid(sb)
 }
 
-// paid lists the payments that were due after a date.
-func paid(sb *sandboxtest.Sandbox, after canonical.Date, withCurrency bool) (lines []string) {
+// paid lists the dates and amounts of the payments that were collected.
+func paid(sb *sandboxtest.Sandbox) (lines []string) {
 	for _, p := range sb.Payments() {
-		if line := fmt.Sprint(p.Due, " ", p.Display()); p.Status == canonical.PaymentPaid && p.Due > after {
-			if !withCurrency {
-				line = strings.TrimSuffix(line, " "+string(p.Currency))
-			}
-			lines = append(lines, line)
+		if p.Status == canonical.PaymentPaid {
+			lines = append(lines, fmt.Sprint(p.Due, " ", p.Amount))
 		}
 	}
 	slices.Sort(lines)
 	return lines
+}
+
+// billed plays a sequence in a sandbox, and returns what that collects up to noon on a day. On the way a
+// HiPay payer approves, the day before the deadline.
+func billed(t *testing.T, sb *sandboxtest.Sandbox, dialect, sequence string, until canonical.Date) []canonical.Charge {
+	t.Helper()
+	play(t, sb, sequence)
+	if dialect == "hipay" {
+		var list struct {
+			Objects []struct {
+				Deadline canonical.Date `json:"periodic_next_deadline"`
+			}
+		}
+		if err := json.Unmarshal([]byte(get(t, sb, dialect, "/api/v1/subscription/")), &list); err != nil {
+			t.Fatal(err)
+		}
+		if eve := list.Objects[0].Deadline - 1; eve <= until {
+			if eve > canonical.DateOf(sb.Now()) {
+				sb.AdvanceTo(eve.String())
+			}
+			approve(t, sb, "paysubscription")
+		}
+	}
+	return collectedUntil(sb, until)
+}
+
+// collectedUntil moves the clock to noon on a day, and returns what is paid on the way, by due date.
+func collectedUntil(sb *sandboxtest.Sandbox, until canonical.Date) (charges []canonical.Charge) {
+	before := map[canonical.Number]bool{}
+	for _, p := range sb.Payments() {
+		before[p.Number] = !p.PaidAt.IsZero()
+	}
+	sb.AdvanceTo(until.String() + "T12:00:00Z")
+	for _, p := range sb.Payments() {
+		if !p.PaidAt.IsZero() && !before[p.Number] {
+			charges = append(charges, canonical.Charge{Due: p.Due, Money: p.Money})
+		}
+	}
+	slices.SortStableFunc(charges, func(a, b canonical.Charge) int {
+		return cmp.Or(cmp.Compare(a.Due, b.Due), a.Amount.Cmp(b.Amount.Decimal))
+	})
+	return charges
+}
+
+func listed(charges []canonical.Charge) string {
+	texts := make([]string, len(charges))
+	for i, c := range charges {
+		texts[i] = c.Due.String() + " " + c.Display()
+	}
+	return strings.Join(texts, ", ")
 }

@@ -1,6 +1,7 @@
 package translate
 
 import (
+	"maps"
 	"slices"
 	"strings"
 	"time"
@@ -8,6 +9,7 @@ import (
 	"github.com/billbox/billbox/adapters"
 	"github.com/billbox/billbox/adapters/internal/transfer"
 	"github.com/billbox/billbox/adapters/internal/wire"
+	"github.com/billbox/billbox/adapters/translate/internal/sheet"
 	"github.com/billbox/billbox/canonical"
 )
 
@@ -26,12 +28,15 @@ type settings struct {
 	amount         *canonical.Amount
 	currency       canonical.Currency
 	sourceCurrency canonical.Currency
+	dateOrder      sheet.DateOrder
 }
 
 func parseSettings(pairs []string, codecs []*transfer.Codec) (settings, error) {
-	known := []string{setStart, setAmount, setCurrency, setSourceCurrency}
+	known := []string{setStart, setAmount, setCurrency, setSourceCurrency, sheet.OrderSetting}
+	choices := map[string][]string{sheet.OrderSetting: {string(sheet.DayFirst), string(sheet.MonthFirst)}}
 	for _, codec := range codecs {
 		known = append(known, codec.Settings...)
+		maps.Copy(choices, codec.Choices)
 	}
 	slices.Sort(known)
 	known = slices.Compact(known)
@@ -44,6 +49,10 @@ func parseSettings(pairs []string, codecs []*transfer.Codec) (settings, error) {
 			return s, canonical.Invalid("set", "has no name %.40q; the nearest is %s, and all are: %s", name, adapters.Nearest(name, known), strings.Join(known, ", "))
 		case value == "":
 			return s, canonical.Invalid("set", "needs a value, as in %s=VALUE", name)
+		case choices[name] != nil && !slices.Contains(choices[name], fold(value)):
+			return s, canonical.Invalid("set "+name, "must be %s; got %.40q", strings.Join(choices[name], " or "), value)
+		case choices[name] != nil:
+			value = fold(value)
 		}
 		if err := s.put(name, value); err != nil {
 			return s, err
@@ -68,6 +77,8 @@ func (s *settings) put(name, value string) (err error) {
 		s.currency, err = canonical.ParseCurrency(field, value)
 	case setSourceCurrency:
 		s.sourceCurrency, err = canonical.ParseCurrency(field, value)
+	case sheet.OrderSetting:
+		s.dateOrder = sheet.DateOrder(value)
 	}
 	return err
 }

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 
 	"github.com/spf13/cobra"
@@ -25,19 +26,23 @@ func newTranslateCommand() *cobra.Command {
 		Use:   "translate --to FORMAT [FILE…]",
 		Short: "Convert records between the providers' formats, and compare their charges",
 		Long: `Convert subscriptions, customers and payments among addpay, syntch, agreement, hipay and canonical.
-The input is requests, replies, list pages, arrays or JSON Lines, from files or standard input.
+The input is requests, replies, list pages, arrays or JSON Lines, Syntch's CSV or HiPay's YAML, from
+files or standard input. Give a subscription's customer, payment method and agreement too, in any order:
+their state decides whether it is billed.
 
 The target's request bodies go to standard output. Standard error lists each field that was dropped,
-approximated or assumed, and says whether the next 24 charges are the same on both sides.
+approximated or assumed, and says whether the next 24 charges are the same on both sides. A record
+whose charges cannot be told is not equivalent. Play a --sequence once: a second play bills twice.
 
 --set supplies what the source lacks:
   start, amount      a subscription's start date, and what it charges
   currency           what the target account bills in; source_currency is the source account's
   name, email        a customer's
+  date_order         dmy or mdy, for a CSV file whose dates could be either
   addpay             customer, count (of transactions to queue), reference, description
   syntch             token, customer, merchant, street
   agreement          contact, payment_method
-  hipay              client
+  hipay              client, hipay_totals (hipay or arithmetic), hipay_period (stated or proven)
 
 Exit codes: 0 equivalent; 1 not equivalent; 2 wrong usage, or a record that was not translated.`,
 		Example: `  billbox translate --to agreement contract.xml
@@ -80,17 +85,13 @@ func (f *translateFlags) run(cmd *cobra.Command, files []string) (err error) {
 	var report translate.Report
 	defer func() { _ = report.Close() }() // at worst a temporary file stays
 	talk := newTranslateTalk(cmd.ErrOrStderr())
-	for _, file := range files {
-		err = translateFile(cmd, translator, file, func(r translate.Result) error {
-			if talk.tell(file, r); f.report == "" {
-				return nil
-			}
-			return report.Add(file, r)
-		})
-		if err != nil {
-			break
+	err = translator.TranslateAll(cmd.Context(), inputsOf(cmd, files), func(r translate.Result) error {
+		talk.tell(r)
+		if f.report == "" {
+			return nil
 		}
-	}
+		return report.Add(r.File, r)
+	})
 	summary, closeErr := translator.Close()
 	talk.clearProgress()
 	if err := cmp.Or(err, closeErr, out.Flush(), talk.out.Flush()); err != nil {
@@ -127,17 +128,17 @@ func (f *translateFlags) checkFiles(files []string) error {
 	return nil
 }
 
-func translateFile(cmd *cobra.Command, translator *translate.Translator, name string, report func(translate.Result) error) error {
-	in := cmd.InOrStdin()
-	if name != "-" {
-		file, err := os.Open(name)
-		if err != nil {
-			return err
-		}
-		defer func() { _ = file.Close() }()
-		in = file
+func inputsOf(cmd *cobra.Command, files []string) []translate.Input {
+	inputs := make([]translate.Input, len(files))
+	for i, name := range files {
+		inputs[i] = translate.Input{Name: name, Open: func() (io.ReadCloser, error) {
+			if name == "-" {
+				return io.NopCloser(cmd.InOrStdin()), nil
+			}
+			return os.Open(name)
+		}}
 	}
-	return translator.Translate(cmd.Context(), in, report)
+	return inputs
 }
 
 func (f *translateFlags) writeReport(report *translate.Report, summary translate.Summary) error {

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 	"time"
 	"unicode"
@@ -17,7 +18,7 @@ import (
 const maxRemembered = 10_000
 
 // translateTalk writes the report as text. A large input has the same few losses in every record,
-// so each is told once; differences and errors are told every time.
+// so each is told once; doubts, differences and errors are told every time.
 type translateTalk struct {
 	out        *bufio.Writer
 	told       map[string]bool
@@ -33,13 +34,16 @@ func newTranslateTalk(w io.Writer) *translateTalk {
 	return &translateTalk{out: bufio.NewWriter(w), told: map[string]bool{}, terminal: showsProgress(w), shownAt: time.Now()}
 }
 
-func (t *translateTalk) tell(file string, r translate.Result) {
+func (t *translateTalk) tell(r translate.Result) {
 	t.last = r
 	lines := t.lossLines(r.Losses)
 	for _, note := range r.Notes {
-		if t.isNew(note) {
+		if !slices.Contains(r.Doubts, note) && t.isNew(note) {
 			lines = append(lines, "note          "+note)
 		}
+	}
+	for _, doubt := range r.Doubts {
+		lines = append(lines, "doubt         "+doubt)
 	}
 	for _, e := range r.Errors {
 		lines = append(lines, "error         "+e.Message)
@@ -50,6 +54,7 @@ func (t *translateTalk) tell(file string, r translate.Result) {
 	}
 	if len(lines) > 0 {
 		t.clearProgress()
+		file := r.File
 		if file == "-" {
 			file = "stdin"
 		}

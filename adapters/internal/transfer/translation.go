@@ -13,7 +13,9 @@ import (
 // Translation is what a codec knows of the record in hand, and what it has to say about it.
 type Translation struct {
 	adapters.Findings
-	Today canonical.Date
+	Today canonical.Date // in UTC
+	// From and To are the names of the formats.
+	From, To string
 	// Origin is the provider whose ids and own fields the record has, once it has been imported.
 	Origin string
 	// Currency is the account's, for a codec whose bodies name none.
@@ -22,9 +24,13 @@ type Translation struct {
 	// Sequence says that all steps will be written, so one may use what an earlier one captured.
 	Sequence bool
 	Set      map[string]string
+	Input    Input
 
 	Losses []Loss
 	Notes  []string
+	Doubts []string
+	// Unforetold names the member in which a reply would give its next due date, if it gives none.
+	Unforetold string
 }
 
 // LossKind says what became of a field.
@@ -51,7 +57,16 @@ func (t *Translation) Lose(kind LossKind, field, format string, args ...any) {
 	}
 }
 
-// Note tells the user something that is about no one field, in whole sentences.
+// Doubt gives a reason, in whole sentences, why the charges differ or cannot be told. A record with
+// a doubt is not equivalent, whatever the comparison finds.
+func (t *Translation) Doubt(format string, args ...any) {
+	if doubt := fmt.Sprintf(format, args...); !slices.Contains(t.Doubts, doubt) {
+		t.Doubts = append(t.Doubts, doubt)
+	}
+}
+
+// Note tells the user something that is about no one field, in whole sentences. Whatever may make
+// the charges differ is a Doubt instead.
 func (t *Translation) Note(format string, args ...any) {
 	if note := fmt.Sprintf(format, args...); !slices.Contains(t.Notes, note) {
 		t.Notes = append(t.Notes, note)
@@ -100,12 +115,13 @@ func Knows(dialect string, record *canonical.Meta) bool {
 }
 
 // Horizon returns the charges by which a translation is judged: the next 24, or all in the next
-// two years if those are more.
-func Horizon(b canonical.Bundle, today canonical.Date) []canonical.Charge {
+// two years if those are more. They count from a date in the subscription's zone, but the years from
+// today in UTC, so that both sides of a comparison end on one day.
+func Horizon(b canonical.Bundle, from, today canonical.Date) []canonical.Charge {
 	const least, months = 24, 24
 	end := today.AddMonths(months)
 	for n := least + 1; ; n *= 6 {
-		charges := b.Charges(today, n)
+		charges := b.Charges(from, n)
 		if beyond := slices.IndexFunc(charges, func(c canonical.Charge) bool { return c.Due > end }); beyond >= 0 {
 			return charges[:min(len(charges), max(least, beyond))]
 		} else if len(charges) < n {

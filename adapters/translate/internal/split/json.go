@@ -27,7 +27,7 @@ func (s *scanner) jsonValues(inList bool) {
 		case c == ',':
 			s.take()
 		default:
-			s.fail("a record must be a JSON object or an XML element")
+			s.fail("a record must be a JSON object, an XML element, HiPay's YAML, or a row under a header of Syntch's CSV")
 			s.skipJunk(inList || depth > 0)
 		}
 	}

@@ -1,5 +1,5 @@
-// Package split cuts a stream of JSON or XML into its records, in constant memory. It looks only
-// for where each begins and ends, so that one which cannot be parsed costs none of the others.
+// Package split cuts a stream of JSON, XML, YAML or CSV into its records, in constant memory. It looks
+// only for where each begins and ends, so that one which cannot be parsed costs none of the others.
 package split
 
 import (
@@ -16,48 +16,90 @@ import (
 	"github.com/billbox/billbox/adapters/internal/wire"
 )
 
+// Syntax is the notation of an input.
+type Syntax int
+
+// The notations.
+const (
+	JSON Syntax = iota
+	XML
+	YAML
+	CSV
+)
+
 // Record is the text of one record, or the reason why there is none at its place.
 type Record struct {
 	Line    int
+	Syntax  Syntax
 	Text    []byte // valid until the next record; in Charset, or else as it was saved
-	XML     bool
 	Charset string
+	Row     Row // in place of Text, in CSV
 	Err     error
 }
 
-// Records yields the records of r. envelopes name the members and elements that wrap records.
-func Records(r io.Reader, envelopes []string) iter.Seq[Record] {
+// Names are those that show where records are.
+type Names struct {
+	// Envelopes name the members and elements that wrap records.
+	Envelopes []string
+	// IsColumn knows the names in a CSV header.
+	IsColumn func(name string) bool
+}
+
+// lookahead is how much of an input is searched for a CSV header.
+const lookahead = 64 << 10
+
+// Records yields the records of r.
+func Records(r io.Reader, names Names) iter.Seq[Record] {
 	return func(yield func(Record) bool) {
-		s := &scanner{in: bufio.NewReaderSize(r, 64<<10), line: 1, envelopes: envelopes, yield: yield}
+		s := &scanner{in: bufio.NewReaderSize(r, lookahead), line: 1, names: names, yield: yield}
 		start, _ := s.in.Peek(4) // a failure shows again at the first read
 		if enc, _ := wire.Unicode(start); enc != nil {
-			s.in, s.decoded = bufio.NewReader(transform.NewReader(s.in, enc.NewDecoder())), true
+			s.in = bufio.NewReaderSize(transform.NewReader(s.in, enc.NewDecoder()), lookahead)
+			s.decoded = true
 		}
-		switch first, ok := s.peekValue(); {
-		case !ok && s.err == nil:
-			s.fail("it is empty; give JSON or XML")
-		case first == '<':
-			s.xml = true
-			s.xmlDocuments()
-		default:
-			s.jsonValues(false)
-		}
+		s.records()
 		if s.err != nil {
 			s.emit(Record{Line: s.line, Err: s.err})
 		}
 	}
 }
 
+func (s *scanner) records() {
+	if s.ahead(byteOrderMark) {
+		_, _ = s.in.Discard(len(byteOrderMark))
+	}
+	if layout, ok := s.findTable(); ok {
+		s.csvRows(layout)
+		return
+	}
+	switch first, ok := s.peekValue(); {
+	case !ok && s.err == nil:
+		s.fail("it is empty; give JSON, XML, Syntch's CSV or HiPay's YAML")
+	case first == '<':
+		s.syntax = XML
+		s.xmlDocuments()
+	case first == 'P' && s.ahead("PK\x03\x04"):
+		s.fail("it is a workbook or a ZIP file; save the sheet as CSV")
+	case first != '{' && first != '[' && s.startsYAML():
+		s.syntax = YAML
+		s.yamlDocuments()
+	default:
+		s.jsonValues(false)
+	}
+}
+
+const byteOrderMark = "\uFEFF"
+
 type scanner struct {
-	in        *bufio.Reader
-	envelopes []string
-	yield     func(Record) bool
-	stopped   bool
-	err       error // of reading
+	in      *bufio.Reader
+	names   Names
+	yield   func(Record) bool
+	stopped bool
+	err     error // of reading
 
 	line, column int // column counts the bytes read on this line
 	text         []byte
-	xml          bool
+	syntax       Syntax
 	decoded      bool // from UTF-16 or UTF-32, whatever a declaration says
 	charset      string
 	oneLiners    bool // the last record stood on one line, as in JSON Lines
@@ -97,7 +139,7 @@ func (s *scanner) ahead(prefix string) bool {
 
 // peekValue passes white space, and the byte-order marks of files that were joined.
 func (s *scanner) peekValue() (byte, bool) {
-	const mark, endOfFile = "\uFEFF", 0x1a // some Windows tools still end a file with Ctrl-Z
+	const mark, endOfFile = byteOrderMark, 0x1a // some Windows tools still end a file with Ctrl-Z
 	for {
 		switch c, ok := s.peek(); {
 		case ok && (isSpace(c) || c == endOfFile):
@@ -126,16 +168,20 @@ func (s *scanner) takeNoBreakSpace(next byte) bool {
 func isSpace(c byte) bool { return c == ' ' || c == '\n' || c == '\r' || c == '\t' }
 
 func (s *scanner) isEnvelope(name string) bool {
-	return slices.ContainsFunc(s.envelopes, func(known string) bool { return strings.EqualFold(known, name) })
+	return slices.ContainsFunc(s.names.Envelopes, func(known string) bool { return strings.EqualFold(known, name) })
 }
 
 // record yields the text, which began on line.
 func (s *scanner) record(line int) {
 	if len(s.text) > adapters.MaxBody {
-		s.emit(Record{Line: line, Err: adapters.Problemf(adapters.TooLarge, "the record is larger than the limit of 1 MiB")})
+		s.emit(Record{Line: line, Err: tooLarge()})
 		return
 	}
-	s.emit(Record{Line: line, Text: s.text, XML: s.xml, Charset: s.charset})
+	s.emit(Record{Line: line, Text: s.text, Syntax: s.syntax, Charset: s.charset})
+}
+
+func tooLarge() error {
+	return adapters.Problemf(adapters.TooLarge, "the record is larger than the limit of 1 MiB")
 }
 
 func (s *scanner) fail(cause string) {
