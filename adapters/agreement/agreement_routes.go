@@ -58,7 +58,10 @@ func replaceAgreement(r *request) (any, error) {
 	if err := r.bind(&in); err != nil {
 		return nil, err
 	}
-	return r.editAgreement(func(a agreement) error { return r.applyAgreement(in, a, &r.Findings) })
+	return r.editAgreement(func(a agreement) error {
+		r.before = r.showAgreement(a)
+		return r.applyAgreement(in, a, &r.Findings)
+	})
 }
 
 func patchAgreement(r *request) (any, error) {

@@ -51,6 +51,7 @@ func replaceContact(r *request) (any, error) {
 		if c.Status == canonical.CustomerArchived {
 			return nil, canonical.Conflict("the contact is archived and cannot be changed; create a new one")
 		}
+		r.before = r.showContact(c)
 		if err := in.applyTo(c); err != nil {
 			return nil, err
 		}

@@ -20,7 +20,8 @@ type request struct {
 	endpoint *endpoint
 	binder   *wire.Binder
 	query    url.Values
-	body     wire.Tree // as it was sent, once it has been parsed
+	body     wire.Tree // once it has been bound
+	before   any       // the reply that a PUT replaces
 }
 
 func (d *dialect) serve(e *endpoint, c *adapters.Call) (adapters.Reply, error) {
@@ -39,8 +40,21 @@ func (d *dialect) serve(e *endpoint, c *adapters.Call) (adapters.Reply, error) {
 	if err != nil {
 		return adapters.Reply{}, err
 	}
+	if err := r.warnOfReadOnly(value); err != nil {
+		return adapters.Reply{}, err
+	}
 	body, err := wire.Marshal(value)
 	return wire.Reply(e.status(), contentType, body), err
+}
+
+// warnOfReadOnly passes over the provider's own sample of an agreement, which is a whole reply and
+// is known by its masked guid.
+func (r *request) warnOfReadOnly(reply any) error {
+	isSample := r.endpoint.path == "/agreement" && strings.HasSuffix(wire.MemberText(r.body, "agreementGuid"), "-xxxxxxxxxxxx")
+	if r.body == nil || isSample {
+		return nil
+	}
+	return r.binder.WarnOfReadOnly(r.body, schemaName(r.endpoint.takes), &r.Findings, r.before, reply)
 }
 
 func (r *request) guid() string { return r.Params["guid"] }
@@ -61,6 +75,7 @@ func (r *request) bind(dst any) error {
 }
 
 func (r *request) bindTree(tree wire.Tree, dst any) error {
+	r.body = tree
 	return r.binder.Bind(tree, schemaName(r.endpoint.takes), dst, wire.Habits{}, &r.Findings)
 }
 
@@ -74,7 +89,6 @@ func (r *request) parseBody() (wire.Tree, error) {
 	if err != nil {
 		return nil, err
 	}
-	r.body = tree
 	if media := wire.MediaType(sentType); media != "application/json" && media != "application/json-patch+json" {
 		err = r.Tolerate(adapters.WarnContentType, "",
 			"the body was read as JSON, though its Content-Type is %.60q; the provider asks for %s", media, contentType)

@@ -59,9 +59,13 @@ func replaceSubscription(r *request) (any, error) {
 		if sub := b.Subscription; sub.Approved != nil && in.Quantity != max(sub.Quantity, 1) {
 			r.warnOfApproved(sub)
 		}
-		ended := subscriptionState(b.Subscription) == stateInactive
+		before, err := r.describeSubscription(tx, b)
+		if err != nil {
+			return nil, err
+		}
+		r.before = before
 		reply, err := r.saveSubscription(tx, in, b)
-		if err == nil && ended && subscriptionState(b.Subscription) != stateInactive {
+		if err == nil && before.State == stateInactive && subscriptionState(b.Subscription) != stateInactive {
 			return nil, canonical.Conflict("the subscription is Inactive, and only one on hold can be restarted; create a new one")
 		}
 		return reply, err
@@ -101,6 +105,8 @@ func (r *request) link(tx *billing.Tx, in subscriptionRequest, b *canonical.Bund
 		sub.PaymentMethod = b.PaymentMethod.Number
 	}
 	switch method := b.PaymentMethod; {
+	case method == nil && in.PaymentMethodType != "":
+		r.Warn(adapters.WarnType, "paymentMethodType", "paymentMethodType was ignored, since there is no payment method; name one in paymentMethodGuid")
 	case method == nil:
 	case newMethod && method.Status == canonical.MethodCancelled:
 		return canonical.Invalid("paymentMethodGuid", "names a cancelled payment method; create a new one")
