@@ -24,6 +24,7 @@ type target struct {
 	url        string
 	sandbox    string
 	adminToken string
+	client     *http.Client // nil for the default one
 }
 
 // addFlags adds --target, --sandbox and --admin-token, which also read BILLBOX_<FLAG>.
@@ -60,7 +61,7 @@ func (t *target) control(ctx context.Context, method, path string, body any) (da
 	if t.adminToken != "" {
 		request.Header.Set("Authorization", "Bearer "+t.adminToken)
 	}
-	response, err := http.DefaultClient.Do(request)
+	response, err := cmp.Or(t.client, http.DefaultClient).Do(request)
 	if err == nil {
 		defer response.Body.Close()
 		data, err = io.ReadAll(response.Body)
