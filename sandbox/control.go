@@ -5,6 +5,8 @@ import (
 	"encoding/json"
 	"log/slog"
 	"net/http"
+	"path"
+	"slices"
 	"strings"
 
 	"github.com/billbox/billbox/adapters"
@@ -22,14 +24,18 @@ func (s *Server) serveControl(w http.ResponseWriter, r *http.Request) {
 	if path != controlRoot+"/" {
 		path = strings.TrimSuffix(path, "/")
 	}
-	s.control.Serve(w, r.Method, path, func(w http.ResponseWriter, m router.Match) {
+	method := r.Method
+	if method == http.MethodHead {
+		method = http.MethodGet // net/http leaves the body out
+	}
+	s.control.Serve(w, method, path, func(w http.ResponseWriter, m router.Match) {
 		x.route, x.Params = m.Name, m.Params
 		s.answer(x, func(c *adapters.Call) (adapters.Reply, error) {
 			if err := s.guard(r, m.Route != nil && m.Route.Public); err != nil {
 				return adapters.Reply{}, err
 			}
 			if m.Route == nil {
-				return adapters.Reply{}, m.Problem
+				return adapters.Reply{}, allowHead(m.Problem)
 			}
 			if err := checkQuery(r, m.Route); err != nil {
 				return adapters.Reply{}, err
@@ -47,7 +53,7 @@ func (s *Server) serveControl(w http.ResponseWriter, r *http.Request) {
 
 		// The console polls, and would bury the lines that matter.
 		level := slog.LevelInfo
-		if r.Method == http.MethodGet && x.problem == nil {
+		if reads(r) && x.problem == nil {
 			level = slog.LevelDebug
 		}
 		s.log(x, level)
@@ -61,9 +67,17 @@ func (s *Server) serveControl(w http.ResponseWriter, r *http.Request) {
 	})
 }
 
+// allowHead adds HEAD to the methods that a refusal offers, wherever GET is among them.
+func allowHead(p *adapters.Problem) *adapters.Problem {
+	if i := slices.Index(p.Allow, http.MethodGet); i >= 0 {
+		p.Allow = slices.Insert(p.Allow, i+1, http.MethodHead)
+	}
+	return p
+}
+
 // replayable picks the control calls that an exported journal needs in order to play again.
 func replayable(m router.Match) bool {
-	return m.Route.Method == http.MethodPost && (strings.HasSuffix(m.Name, "/clock") || strings.HasSuffix(m.Name, "/outcomes"))
+	return m.Route.Method == http.MethodPost && slices.Contains([]string{"clock", "outcomes", "chargeback"}, path.Base(m.Route.Path))
 }
 
 // problemDocument is an error as RFC 9457 has it.

@@ -29,6 +29,7 @@ type counts struct {
 	Plans         int `json:"plans"`
 	Subscriptions int `json:"subscriptions"`
 	Payments      int `json:"payments"`
+	Ledger        int `json:"ledger"`
 	Events        int `json:"events"`
 	Webhooks      int `json:"webhooks"`
 }
@@ -64,6 +65,7 @@ func (s *Server) describe(w *world) (sandboxDocument, error) {
 		d.Counts = counts{
 			Customers: tx.Customers().Count(""), Plans: tx.Plans().Count(""), Subscriptions: tx.Subscriptions().Count(""),
 			Payments: tx.Payments().Count(""), Events: tx.Events().Count(""), Webhooks: tx.Deliveries().Count(""),
+			Ledger: tx.Ledger().Count(""),
 		}
 		return nil
 	})

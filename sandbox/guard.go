@@ -1,6 +1,7 @@
 package sandbox
 
 import (
+	"cmp"
 	"crypto/subtle"
 	"net/http"
 	"net/netip"
@@ -24,7 +25,7 @@ func (s *Server) guard(r *http.Request, public bool) error {
 			return adapters.Problemf(adapters.Forbidden,
 				"the control API does not answer to the host name %.100q; use localhost or 127.0.0.1, or start billbox with --admin-token", r.Host)
 		}
-		if crossOrigin(r) && (!public || r.Header.Get("Sec-Fetch-Mode") != "navigate") {
+		if crossOrigin(r) && !s.fromBaseURL(r) && (!public || r.Header.Get("Sec-Fetch-Mode") != "navigate") {
 			return adapters.Problemf(adapters.Forbidden, "the control API does not answer other web pages; call it from your test's own code")
 		}
 		return nil
@@ -45,6 +46,26 @@ func (s *Server) ownHost(host string) bool {
 		return true // and for no name at all, as from an HTTP/1.0 client
 	}
 	return name == "localhost" || strings.HasSuffix(name, ".localhost")
+}
+
+// fromBaseURL reports whether a request comes from a page at the base URL, as the console's do
+// behind a proxy that changes the Host header.
+func (s *Server) fromBaseURL(r *http.Request) bool {
+	origin := originOf(r.Header.Get("Origin"))
+	return origin != "" && origin == originOf(s.config.BaseURL)
+}
+
+// originOf spells a URL's scheme, host and port in one way. It is empty for no URL.
+func originOf(link string) string {
+	u, err := url.Parse(strings.ToLower(link))
+	if err != nil || u.Host == "" {
+		return ""
+	}
+	port := "80"
+	if u.Scheme == "https" {
+		port = "443"
+	}
+	return u.Scheme + "://" + u.Hostname() + ":" + cmp.Or(u.Port(), port)
 }
 
 // crossOrigin covers every method, unlike http.CrossOriginProtection, because a GET shows keys.

@@ -127,5 +127,47 @@ func TestUnknownPathNamesTheNearestRoute(t *testing.T) {
 	r.send("GET", "/api/merchants/1/contract", "").want(404, "/contracts")
 	r.send("POST", "/agreement/1/ChangeAmmount", "").want(404, "ChangeAmount")
 	r.control("POST", "/clocks", "").want(404, "POST /_billbox/sandboxes/{name}/clock")
-	r.control("PUT", "/clock", "").want(405, "Allow:[GET, POST]")
+	r.control("PUT", "/clock", "").want(405, "Allow:[GET, HEAD, POST]")
+}
+
+func TestAWrongBaseURLIsNamedAsTheCause(t *testing.T) {
+	t.Parallel()
+	r := newRig(t, sandbox.Config{}).create(`{}`)
+	for _, authorization := range []string{"Bearer " + r.key, ""} {
+		r.send("POST", "/v2/transactions/bcp", "{}", "Authorization", authorization).want(405, "POST /api/v2/transactions/bcp, add /api to")
+	}
+	r.send("GET", "/api/v2/contracts", "", "Authorization", "Token "+r.key).want(404, "GET /v2/contracts, drop /api from")
+	r.send("GET", "/api/api/merchants/1/contracts", "").want(404, "drop /api from")
+	r.send("GET", "/client/1/", "", "Authorization", "", "username", r.name, "api_key", r.key).want(404, "add /api/v1 to")
+	r.control("GET", "/requests", "").want(200, "/api/v2/contracts", "/client/1/")
+
+	// Agreement has GET /transactions, but these are Syntch's credentials.
+	problem := r.send("GET", "/api/transactions", "").want(404, "does not take GET").header.Get("Billbox-Problem")
+	if strings.Contains(problem, "base URL") {
+		t.Error(problem)
+	}
+}
+
+func TestThePageAtTheBaseURLIsNoOtherPage(t *testing.T) {
+	t.Parallel()
+	r := newRig(t, sandbox.Config{BaseURL: "https://Proxy.example:443/billbox"})
+	for origin, status := range map[string]int{
+		"https://proxy.example": 201, "http://proxy.example": 403, "https://proxy.example:8443": 403, "https://shop.example": 403, "null": 403,
+	} {
+		r.send("POST", "/_billbox/sandboxes", "{}", "Origin", origin).want(status)
+	}
+}
+
+func TestHeadAnswersLikeGetWithoutABody(t *testing.T) {
+	t.Parallel()
+	r := newRig(t, sandbox.Config{AdminToken: "secret"})
+	for _, path := range []string{"/health", "/", "/openapi/control.json", "/findings", "/sandboxes/default/ledger", "/sandboxes/missing"} {
+		get := r.send("GET", "/_billbox"+path, "")
+		head := r.send("HEAD", "/_billbox"+path, "").want(get.status)
+		if head.body != "" || head.header.Get("Content-Length") != get.header.Get("Content-Length") {
+			t.Errorf("%s: got %v %q", path, head.header, head.body)
+		}
+	}
+	r.send("HEAD", "/_billbox/sandboxes", "", "Authorization", "").want(401)
+	r.control("HEAD", "/reset", "").want(405)
 }

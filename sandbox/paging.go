@@ -9,9 +9,11 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/billbox/billbox/adapters"
 	"github.com/billbox/billbox/canonical"
+	"github.com/billbox/billbox/canonical/store"
 )
 
 const (
@@ -105,4 +107,30 @@ func (q *query) limit() int { return q.number("limit", defaultLimit, 1, maxLimit
 // cursor is a page's next, which is the number of its last item. after is another name for it.
 func (q *query) cursor() int {
 	return q.number("cursor", q.number("after", 0, 0, math.MaxInt32), 0, math.MaxInt32)
+}
+
+// walk is where a page of records starts, and which way it goes.
+func (q *query) walk() store.Query {
+	return store.Query{After: canonical.Number(q.cursor()), Backward: q.choice("order", "asc", "desc") == "desc"}
+}
+
+// time is zero if the parameter is absent.
+func (q *query) time(name string) time.Time {
+	if q.text(name) == "" {
+		return time.Time{}
+	}
+	t, err := ParseTime(name, q.text(name))
+	q.err = cmp.Or(q.err, err)
+	return t
+}
+
+// numberParameter is the record that a parameter names, or zero if it is absent. A number needs no
+// record: a payment outlives its subscription, and the ledger outlives both.
+func numberParameter[T any](q *query, name string, table store.Table[T]) canonical.Number {
+	if n, ok := canonical.ParseNumber(q.text(name)); ok {
+		return n
+	}
+	n, err := numberOf(table, name, q.text(name))
+	q.err = cmp.Or(q.err, err)
+	return n
 }

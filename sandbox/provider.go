@@ -42,7 +42,7 @@ func (s *Server) serveRoute(w http.ResponseWriter, x *exchange, d *dialect, m ro
 	s.answer(x, func(c *adapters.Call) (adapters.Reply, error) {
 		if m.Route == nil {
 			_ = d.Authenticate(c) // only to find the journal that should show the mistake
-			return adapters.Reply{}, m.Problem
+			return adapters.Reply{}, s.explainMisplaced(c, m.Problem)
 		}
 		if err := cmp.Or(bodyErr, authenticate(c, d, m.Route)); err != nil {
 			return adapters.Reply{}, err
@@ -124,8 +124,8 @@ func (s *Server) serveStray(x *exchange) {
 		}
 	}
 	x.Warnings = nil
-	s.answer(x, func(*adapters.Call) (adapters.Reply, error) {
-		return adapters.Reply{}, router.NoRoute(r.Method, r.URL.Path, routes)
+	s.answer(x, func(c *adapters.Call) (adapters.Reply, error) {
+		return adapters.Reply{}, s.explainMisplaced(c, router.NoRoute(r.Method, r.URL.Path, routes))
 	}, refuseControl)
 	x.reply.Header.Add(warningHeader, headerText(x.problem.Message))
 	if x.Sandbox == nil && browserChore(r) {

@@ -19,6 +19,8 @@ type collection[T any] struct {
 	// owner is the filter that has an index, if there is one.
 	owner   owner
 	filters []filter[T]
+	// show, if set, gives the document that stands for a record.
+	show func(*billing.Tx, *T) (any, error)
 }
 
 // filter is a query parameter that a record's text must equal.
@@ -31,17 +33,12 @@ type filter[T any] struct {
 // owner narrows a list to the records of one other record.
 type owner struct {
 	name  string
-	index func(tx *billing.Tx, reference string) (store.Index, error)
+	index func(*billing.Tx, *query) store.Index
 }
 
 func ownedBy[T any](name string, table func(*billing.Tx) store.Table[T], index func(canonical.Number) store.Index) owner {
-	return owner{name: name, index: func(tx *billing.Tx, reference string) (store.Index, error) {
-		// A number needs no record: payments outlive their subscription.
-		if n, ok := canonical.ParseNumber(reference); ok {
-			return index(n), nil
-		}
-		n, err := numberOf(table(tx), name, reference)
-		return index(n), err
+	return owner{name: name, index: func(tx *billing.Tx, q *query) store.Index {
+		return index(numberParameter(q, name, table(tx)))
 	}}
 }
 
@@ -52,7 +49,7 @@ func (s *Server) recordRoutes() []adapters.Route {
 		collection[canonical.PaymentMethod]{path: "payment_methods", schema: "PaymentMethod", table: (*billing.Tx).PaymentMethods, owner: customer}.routes(s),
 		collection[canonical.Plan]{path: "plans", schema: "Plan", table: (*billing.Tx).Plans}.routes(s),
 		collection[canonical.Subscription]{
-			path: "subscriptions", schema: "Subscription", table: (*billing.Tx).Subscriptions, owner: customer,
+			path: "subscriptions", schema: "Subscription", table: (*billing.Tx).Subscriptions, owner: customer, show: showSubscription,
 			filters: []filter[canonical.Subscription]{
 				{"status", func(sub *canonical.Subscription) string { return string(sub.Status) },
 					strings.Fields("pending validating active paused suspended completed cancelled")},
@@ -108,36 +105,54 @@ func (k collection[T]) routes(s *Server) []adapters.Route {
 }
 
 func (k collection[T]) get(c *adapters.Call, _ *world) (adapters.Reply, error) {
-	return viewJSON(c, func(tx *billing.Tx) (*T, error) { return find(k.table(tx), c.Params["id"]) })
+	return viewJSON(c, func(tx *billing.Tx) (any, error) {
+		record, err := find(k.table(tx), c.Params["id"])
+		if err != nil {
+			return nil, err
+		}
+		return k.document(tx, record)
+	})
+}
+
+func (k collection[T]) document(tx *billing.Tx, record *T) (any, error) {
+	if k.show == nil {
+		return record, nil
+	}
+	return k.show(tx, record)
 }
 
 func (k collection[T]) list(c *adapters.Call, _ *world) (adapters.Reply, error) {
 	q := readQuery(c)
-	limit, walk := q.limit(), store.Query{After: canonical.Number(q.cursor()), Backward: q.choice("order", "asc", "desc") == "desc"}
+	limit := q.limit()
+	walk := q.walk()
 	for _, f := range k.filters {
 		q.choice(f.name, f.values...)
 	}
-	if q.err != nil {
-		return adapters.Reply{}, q.err
-	}
-	return viewJSON(c, func(tx *billing.Tx) (list page[*T], err error) {
-		if reference := q.text(k.owner.name); reference != "" {
-			if walk.Index, err = k.owner.index(tx, reference); err != nil {
-				return list, err
-			}
+	return viewJSON(c, func(tx *billing.Tx) (list page[any], err error) {
+		if q.text(k.owner.name) != "" {
+			walk.Index = k.owner.index(tx, q)
 		}
-		list.Items = []*T{}
+		if q.err != nil {
+			return list, q.err
+		}
+		list.Items = []any{}
+		var last canonical.Number
 		for record, err := range k.table(tx).All(walk) {
 			switch {
 			case err != nil:
 				return list, err
 			case !k.selects(q, record):
+				continue
 			case len(list.Items) == limit:
-				list.Next = new(numberIn(list.Items[limit-1]).String())
+				list.Next = new(last.String())
 				return list, nil
-			default:
-				list.Items = append(list.Items, record)
 			}
+			document, err := k.document(tx, record)
+			if err != nil {
+				return list, err
+			}
+			list.Items = append(list.Items, document)
+			last = numberIn(record)
 		}
 		return list, nil
 	})

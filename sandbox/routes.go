@@ -48,6 +48,13 @@ func (s *Server) controlRoutes() []adapters.Route {
 
 		{Method: get, Path: sandboxPath + "/subscriptions/{id}/charges", Summary: "Forecast a subscription's charges", Query: []string{"limit"},
 			ReplySchema: "control/ChargeList", Handle: s.inWorld(listCharges)},
+		{Method: get, Path: sandboxPath + "/subscriptions/{id}/attempts", Summary: "Forecast its attempts, declines included",
+			Query: []string{"limit"}, ReplySchema: "control/ComingAttemptList", Handle: s.inWorld(listAttempts)},
+		{Method: get, Path: sandboxPath + "/ledger", Summary: "List the movements of money", ReplySchema: "control/MovementList",
+			Query:  []string{"limit", "cursor", "order", "kind", "payment", "subscription", "customer", "from", "before"},
+			Handle: s.inWorld(listLedger)},
+		{Method: post, Path: sandboxPath + "/payments/{id}/chargeback", Summary: "Take a card payment back, or return a debit",
+			RequestSchema: "control/ChargebackRequest", ReplySchema: "control/Payment", Handle: s.inWorld(s.chargeBack)},
 		{Method: get, Path: sandboxPath + "/subscriptions/{id}/views", Summary: "Show a subscription in every dialect",
 			ReplySchema: "control/ViewList", Handle: s.inWorld(s.listViews)},
 		{Method: post, Path: sandboxPath + "/webhooks/{id}/replay", Summary: "Post a webhook again",

@@ -25,7 +25,7 @@ type sandboxRequest struct {
 
 	Key    string `json:"key"`
 	Strict *bool  `json:"strict"`
-	// texts has each member that is a string or null: the two that null clears, and the dialects'
+	// texts has each member that is a string or null: the two that null clears, and the
 	// options, whose names are not known here.
 	texts map[string]string
 }
@@ -91,7 +91,7 @@ func (s *Server) options() (all []adapters.Option) {
 	for _, d := range s.dialects {
 		all = append(all, d.info.Options...)
 	}
-	return all
+	return append(all, adapters.BillingOptions()...)
 }
 
 func (s *Server) createSandbox(c *adapters.Call) (adapters.Reply, error) {

@@ -10,30 +10,6 @@ import (
 	"github.com/billbox/billbox/sandbox/internal/router"
 )
 
-// listCharges forecasts what an active subscription will be charged.
-func listCharges(c *adapters.Call, _ *world) (adapters.Reply, error) {
-	q := readQuery(c)
-	limit := q.number("limit", 12, 1, maxLimit)
-	return viewJSON(c, func(tx *billing.Tx) (list page[canonical.Charge], err error) {
-		list.Items = []canonical.Charge{}
-		if q.err != nil {
-			return list, q.err
-		}
-		sub, err := find(tx.Subscriptions(), c.Params["id"])
-		if err != nil || !sub.Bills() {
-			return list, err
-		}
-		b, err := tx.Bundle(sub)
-		if err == nil && sub.Queued {
-			b.Payments, err = tx.Queue(sub)
-		}
-		if err == nil {
-			list.Items = append(list.Items, b.Charges(tx.TodayFor(sub), limit)...)
-		}
-		return list, err
-	})
-}
-
 // view is a subscription as one dialect answers for it.
 type view struct {
 	Dialect     string             `json:"dialect"`

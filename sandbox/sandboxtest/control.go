@@ -55,6 +55,26 @@ func (s *Sandbox) DeclineNext() {
 	s.Script(canonical.Decline)
 }
 
+// DeclineNextFor makes the next charge attempt fail for a reason, such as
+// canonical.InsufficientFunds. For a longer script, see Script and canonical.DeclineFor.
+func (s *Sandbox) DeclineNextFor(reason canonical.Reason) {
+	s.t.Helper()
+	s.Script(canonical.DeclineFor(reason))
+}
+
+// Chargeback has the payer's bank take back an amount of a payment, such as "4.50", and returns the
+// payment as it then is. An empty amount is all that is left, and the reason may be empty too.
+func (s *Sandbox) Chargeback(payment canonical.Number, amount string, reason canonical.Reason) canonical.Payment {
+	s.t.Helper()
+	request := struct {
+		Amount string           `json:"amount,omitempty"`
+		Reason canonical.Reason `json:"reason,omitempty"`
+	}{amount, reason}
+	var charged canonical.Payment
+	s.Control(http.MethodPost, "/payments/"+payment.String()+"/chargeback", request, &charged)
+	return charged
+}
+
 // Reset returns the sandbox to its state at creation.
 func (s *Sandbox) Reset() {
 	s.t.Helper()
@@ -71,6 +91,22 @@ func (s *Sandbox) Subscriptions() []canonical.Subscription {
 func (s *Sandbox) Payments() []canonical.Payment {
 	s.t.Helper()
 	return list[canonical.Payment](s, "/payments")
+}
+
+// Ledger returns all movements of money, oldest first.
+func (s *Sandbox) Ledger() []canonical.Movement {
+	s.t.Helper()
+	return list[canonical.Movement](s, "/ledger")
+}
+
+// Charges returns up to n charges that the clock will collect from a subscription.
+func (s *Sandbox) Charges(subscription canonical.Number, n int) []canonical.Charge {
+	s.t.Helper()
+	var page struct {
+		Items []canonical.Charge `json:"items"`
+	}
+	s.Control(http.MethodGet, fmt.Sprintf("/subscriptions/%d/charges?limit=%d", subscription, n), nil, &page)
+	return page.Items
 }
 
 // Events returns all events, oldest first.

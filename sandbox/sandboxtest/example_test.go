@@ -6,6 +6,7 @@ import (
 	"net/http"
 	"strings"
 
+	"github.com/billbox/billbox/canonical"
 	"github.com/billbox/billbox/sandbox/sandboxtest"
 )
 
@@ -61,4 +62,35 @@ func ExampleSandbox_Fork() {
 	fork.Advance("1y")
 	fmt.Println(len(fork.Payments()), len(prepared.Payments()))
 	// Output: 12 0
+}
+
+func ExampleSandbox_Ledger() {
+	t := new(exampleT)
+	defer t.end()
+	sb := sandboxtest.New(t, sandboxtest.At("2030-01-15"), sandboxtest.Demo())
+
+	sb.DeclineNextFor(canonical.InsufficientFunds)
+	sb.Advance("2mo")
+	sb.Chargeback(sb.Payments()[1].Number, "4", "fraudulent")
+	for _, m := range sb.Ledger() {
+		fmt.Printf("%s %s %s (%s)\n", canonical.DateOf(m.At), m.Type, m.Display(), m.Reason)
+	}
+	// Output:
+	// 2030-02-01 decline 10.00 USD (insufficient_funds)
+	// 2030-03-01 charge 10.00 USD ()
+	// 2030-03-15 chargeback 4.00 USD (fraudulent)
+}
+
+func ExampleDeclineExpiredCards() {
+	t := new(exampleT)
+	defer t.end()
+	// The demo card expires with December 2099.
+	sb := sandboxtest.New(t, sandboxtest.At("2099-11-15"), sandboxtest.Demo(), sandboxtest.DeclineExpiredCards())
+
+	fmt.Println("charges to come:", len(sb.Charges(1, 12)))
+	sb.Advance("2mo")
+	fmt.Println(sb.Payments()[1].Attempts[0].Reason)
+	// Output:
+	// charges to come: 1
+	// expired_card
 }

@@ -59,6 +59,9 @@ func Demo() Option { return Set("seed", "demo") }
 // Strict refuses input that the provider would refuse, where billbox would only warn.
 func Strict() Option { return func(s settings) { s["strict"] = true } }
 
+// DeclineExpiredCards declines a card after its expiry month, by the sandbox's clock.
+func DeclineExpiredCards() Option { return Set("expired_cards", "decline") }
+
 // WebhookURL sets where the Agreement API's webhooks go.
 func WebhookURL(url string) Option { return Set("webhook_url", url) }
 

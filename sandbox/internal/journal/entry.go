@@ -7,8 +7,8 @@ import (
 	"time"
 )
 
-// Control is the dialect of entries that record a clock move or a scripted
-// outcome. They let an exported journal replay, and count as nothing else.
+// Control is the dialect of entries that record a clock move, a scripted outcome
+// or a chargeback. They let an exported journal replay, and count as nothing else.
 const Control = "control"
 
 // Entry is one request and its reply.

@@ -1,6 +1,7 @@
 // The bar that shows and moves a sandbox's clock, and scripts a decline.
 
 import { action, toast } from './actions.js';
+import { declineControl } from './decline.js';
 import { openDialog } from './dialog.js';
 import { h, paint } from './dom.js';
 import { date, moment, plural, time } from './format.js';
@@ -34,22 +35,6 @@ async function askForDate(api) {
   });
 }
 
-/**
- * Puts a decline at the head of a script, the sandbox's or one subscription's, or takes it off
- * again. What a test scripted behind it stays.
- */
-export function declineButton(api, script, subscription) {
-  const armed = script[0] === 'decline';
-  const toggle = action(async () => {
-    const { next } = await api.get('/outcomes', { subscription });
-    const rest = armed && next[0] === 'decline' ? next.slice(1) : next;
-    await api.send('POST', '/outcomes', { subscription, next: armed ? rest : ['decline', ...rest] });
-  });
-  const whose = subscription ? 'its next charge' : 'next charge';
-  return button([icon('decline'), `${armed ? 'Declining' : 'Decline'} ${whose}`], toggle,
-    { 'aria-pressed': String(armed), 'data-key': 'decline', title: armed && 'Press again to take the decline back' });
-}
-
 const [reading, moves, decline] = [h('div.reading'), h('div.group', { role: 'group', 'aria-label': 'Move the clock' }), h('div')];
 document.getElementById('clock').append(reading, moves, decline);
 
@@ -62,5 +47,5 @@ export function drawClock(api, { name, now, real_time: running, next_work_at: ne
     button([icon('skip'), 'Next work'], action(() => moveToNextWork(api)), { title: 'Move to the next charge, retry or webhook' }),
     button([icon('calendar'), 'Date…'], action(() => askForDate(api))),
   ]);
-  paint(decline, [name, script[0]], () => declineButton(api, script));
+  paint(decline, [name, script[0]], () => declineControl(api, script));
 }

@@ -24,7 +24,7 @@ function credentials({ name, key, examples, expires }) {
   ];
 }
 
-function settingsForm(api, { strict, url, totals }) {
+function settingsForm(api, { strict, url, totals, expired }) {
   const save = action(async () => {
     const values = Object.fromEntries(new FormData(form));
     await api.send('PATCH', '', { ...values, strict: Boolean(values.strict), webhook_url: values.webhook_url || null });
@@ -35,6 +35,8 @@ function settingsForm(api, { strict, url, totals }) {
       'For the Agreement API. AddPay and HiPay take theirs in requests.'),
     field('HiPay totals', select({ name: 'hipay_totals' }, [['hipay', 'As HiPay’s document shows'], ['arithmetic', 'Arithmetic']], totals),
       'The document’s total ignores quantities and truncates the tax rate.'),
+    field('Expired cards', select({ name: 'expired_cards' }, [['approve', 'Approve'], ['decline', 'Decline']], expired),
+      'What a card does after its expiry month, by the sandbox’s clock.'),
     checkbox('Strict: refuse what the provider would refuse', { name: 'strict', checked: strict }),
     h('div.actions', h('button.primary', { 'data-key': 'save' }, 'Save')));
   return section('Settings', form);
@@ -43,9 +45,9 @@ function settingsForm(api, { strict, url, totals }) {
 export function connectView(api) {
   const [top, settings] = [h('div.stack'), h('div')];
   const load = async ({ sandbox }) => () => {
-    const { name, key, examples, expires_at: expires, strict, webhook_url: url, hipay_totals: totals } = sandbox;
+    const { name, key, examples, expires_at: expires, strict, webhook_url: url, hipay_totals: totals, expired_cards: expired } = sandbox;
     paint(top, { name, key, examples, expires }, credentials);
-    paint(settings, { strict, url, totals }, (values) => settingsForm(api, values));
+    paint(settings, { strict, url, totals, expired }, (values) => settingsForm(api, values));
   };
   return { element: h('div.page', top, settings), load };
 }

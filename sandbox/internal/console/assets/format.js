@@ -25,6 +25,9 @@ export const plural = (n, noun) => `${count(n)} ${noun}${n === 1 ? '' : 's'}`;
 /** Turns a code such as no_receiver into "No receiver". */
 export const words = (code) => code.charAt(0).toUpperCase() + code.slice(1).replaceAll('_', ' ');
 
+/** A decline's reason is a code, and a chargeback's is the user's own text. */
+export const reasonText = (kind, reason) => (reason && kind === 'decline' ? words(reason) : reason);
+
 export function customerName(customer) {
   if (!customer) return 'No customer';
   return customer.name || [customer.first_name, customer.last_name].filter(Boolean).join(' ') || `Customer ${customer.number}`;
@@ -34,8 +37,20 @@ export function planName(subscription, plan) {
   return plan?.name || plan?.price.lines?.[0]?.description || subscription.reference || `Subscription ${subscription.number}`;
 }
 
-export function price(subscription, plan) {
-  if (subscription.approved) return money(subscription.approved);
+/**
+ * Reports whether the payer has yet to be asked for a total that is not the plan's. totals is the
+ * sandbox's setting: HiPay's own ignore quantities and the fraction of a tax rate.
+ */
+export function awaitsOtherTotal({ origin, status, approved, asked }, plan, totals) {
+  if (origin !== 'hipay' || totals !== 'hipay' || status !== 'pending' || approved || asked || !plan) return false;
+  return plan.price.lines?.some(({ quantity }) => Number(quantity) !== 1) || !Number.isInteger(Number(plan.price.tax_rate));
+}
+
+/** What the payer is charged, which a payment page may have fixed apart from the plan. */
+export function price(subscription, plan, totals) {
+  const fixed = subscription.approved ?? subscription.asked;
+  if (fixed) return money(fixed);
+  if (awaitsOtherTotal(subscription, plan, totals)) return 'Set by its page';
   if (subscription.unpriced || !plan) return 'No fixed amount';
   const each = money({ amount: plan.price.total, currency: plan.price.currency });
   return subscription.quantity > 1 ? `${subscription.quantity} × ${each}` : each;

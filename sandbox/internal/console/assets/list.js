@@ -63,8 +63,13 @@ function showValue(element, query) {
   else control.value = value;
 }
 
-export const statusFilter = (states) =>
-  filter(select({ name: 'status', 'aria-label': 'Status' }, [['', 'Any status'], ...states.map((state) => [state, words(state)])]));
+export const choiceFilter = (name, values) =>
+  filter(select({ name, 'aria-label': words(name) }, [['', `Any ${name}`], ...values.map((value) => [value, words(value)])]));
+
+export const statusFilter = (states) => choiceFilter('status', states);
+
+export const numberFilter = (name) =>
+  filter(h('input', { type: 'number', min: 1, name, placeholder: `${words(name)} no.`, 'aria-label': `${words(name)} number` }));
 
 /** Reads the page that the address names, newest first, with the cursors of its neighbours. */
 export async function readPage(api, path, { cursor, order = 'desc' }, filters) {

@@ -3,10 +3,11 @@
 import { h } from './dom.js';
 import { dialectTitle, words } from './format.js';
 import { icon } from './icons.js';
+import { linkTo } from './route.js';
 
 const tones = {
-  active: 'good', paid: 'good', delivered: 'good', approve: 'good',
-  pending: 'caution', validating: 'caution', paused: 'caution', blocked: 'caution',
+  active: 'good', paid: 'good', delivered: 'good', approve: 'good', charge: 'good',
+  pending: 'caution', validating: 'caution', paused: 'caution', blocked: 'caution', chargeback: 'caution',
   failed: 'bad', suspended: 'bad', decline: 'bad',
 };
 
@@ -20,6 +21,8 @@ export function httpBadge(status) {
 }
 
 export const dialectTag = (name) => h('span.dialect', { 'data-dialect': name }, name ? dialectTitle(name) : '–');
+
+export const recordLink = (view, number) => number && h('a', { href: linkTo(view, number) }, `#${number}`);
 
 export const empty = (symbol, title, text, ...more) => h('div.empty', icon(symbol), h('h2', title), h('p', text), more);
 

@@ -1,15 +1,17 @@
 // Payments, a page at a time.
 
+import { toast } from './actions.js';
 import { codeBlock } from './code.js';
+import { openDialog } from './dialog.js';
 import { h } from './dom.js';
 import { customerName, date, moment, money, words } from './format.js';
-import { detailHeader, filter, listView, noMatch, notFound, pager, readPage, statusFilter } from './list.js';
-import { dialectTag, empty, facts, section, stateBadge, toneOf } from './parts.js';
+import { detailHeader, listView, noMatch, notFound, numberFilter, pager, readPage, statusFilter } from './list.js';
+import { button, dialectTag, empty, facts, field, recordLink, section, stateBadge, toneOf } from './parts.js';
 import { linkTo } from './route.js';
 
 const outcomes = { approve: 'Approved', decline: 'Declined', cancel: 'Cancelled by the payer' };
 
-const subscriptionLink = ({ subscription }) => subscription && h('a', { href: linkTo('subscriptions', subscription) }, `#${subscription}`);
+const subscriptionLink = ({ subscription }) => recordLink('subscriptions', subscription);
 
 const columns = [
   { title: 'No.', cell: (payment) => `#${payment.number}` },
@@ -21,21 +23,47 @@ const columns = [
   { title: 'Status', cell: (payment) => stateBadge(payment.status) },
 ];
 
-function paymentDetail(payment) {
-  if (!payment) return notFound('No such payment', 'The sandbox may have been reset.');
-  const { attempts, refunds, currency } = payment;
-  const step = (tone, what, at) => h('li', h(`span.badge.${tone}`, what), h('time', moment(at)));
-  const history = [
-    ...(attempts ?? []).map(({ outcome, at }) => step(toneOf(outcome), outcomes[outcome], at)),
-    ...(refunds ?? []).map(({ amount, settled, at }) => step('plain', `${settled ? 'Refunded' : 'Refunding'} ${money({ amount, currency })}`, at)),
+function askForChargeback(api, payment) {
+  openDialog({
+    title: `Charge back payment #${payment.number}`, confirm: 'Charge back', danger: true,
+    content: [
+      h('p', `The payer’s bank takes back some or all of the ${money(payment)}. The subscription, if there is one, goes on.`),
+      field('Amount', h('input', { name: 'amount', inputmode: 'decimal', autocomplete: 'off', placeholder: 'All that is left' })),
+      field('Reason', h('input', { name: 'reason', maxlength: 200, autocomplete: 'off', placeholder: 'Optional' })),
+    ],
+    async submit({ amount, reason }) {
+      const request = { amount: amount.trim() || undefined, reason: reason.trim() || undefined };
+      const { chargebacks, currency } = await api.send('POST', `/payments/${payment.number}/chargeback`, request);
+      toast(`Charged back ${money({ amount: chargebacks.at(-1).amount, currency })}.`);
+    },
+  });
+}
+
+function historyOf({ attempts, refunds, chargebacks, currency }) {
+  const steps = [
+    ...(attempts ?? []).map(({ outcome, reason, at }) => ({ at, tone: toneOf(outcome), what: outcomes[outcome], why: reason && words(reason) })),
+    ...(refunds ?? []).map(({ amount, settled, at }) =>
+      ({ at, tone: 'plain', what: `${settled ? 'Refunded' : 'Refunding'} ${money({ amount, currency })}` })),
+    ...(chargebacks ?? []).map(({ amount, reason, at }) =>
+      ({ at, tone: 'caution', what: `Charged back ${money({ amount, currency })}`, why: reason })),
   ];
+  return steps.sort((a, b) => a.at.localeCompare(b.at))
+    .map(({ at, tone, what, why }) => h('li', h(`span.badge.${tone}`, what), why && h('span', why), h('time', moment(at))));
+}
+
+function paymentDetail(api, payment) {
+  if (!payment) return notFound('No such payment', 'The sandbox may have been reset.');
+  const history = historyOf(payment);
   return [
     detailHeader(`Payment #${payment.number}`, stateBadge(payment.status)),
     facts([
       ['Amount', money(payment)], ['Due', payment.due && date(payment.due)], ['Subscription', subscriptionLink(payment)],
       ['Via', payment.via && words(payment.via)], ['Reference', payment.reference], ['Description', payment.description],
     ]),
-    section('Attempts and refunds', history.length ? h('ol.history', history) : h('p.quiet', 'Not attempted.')),
+    h('div.actions',
+      payment.status === 'paid' && button('Charge back…', () => askForChargeback(api, payment), { 'data-key': 'chargeback' }),
+      history.length > 0 && h('a.button', { href: linkTo('ledger', null, { payment: payment.number }), 'data-key': 'ledger' }, 'In the ledger')),
+    section('History', history.length ? h('ol.history', history) : h('p.quiet', 'Not attempted.')),
     section('Canonical record', codeBlock(JSON.stringify(payment), 'the record')),
   ];
 }
@@ -46,7 +74,7 @@ export function paymentsView(api) {
   const list = listView({
     title: 'Payments', columns, idOf: (payment) => payment.number,
     filters: [
-      filter(h('input', { type: 'number', min: 1, name: 'subscription', placeholder: 'Subscription no.', 'aria-label': 'Subscription number' })),
+      numberFilter('subscription'),
       statusFilter(['scheduled', 'pending', 'paid', 'failed', 'cancelled', 'refunded']),
     ],
   });
@@ -61,7 +89,7 @@ export function paymentsView(api) {
       context: total,
       blank: () => (total ? noMatch('payments') : noneYet()),
       footer: () => pager(page, !status && !subscription && total),
-      detail: route.id && { data: chosen, render: paymentDetail },
+      detail: route.id && { data: chosen, render: (payment) => paymentDetail(api, payment) },
     });
   }
 

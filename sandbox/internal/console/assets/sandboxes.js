@@ -24,6 +24,7 @@ export const createSandbox = () => openDialog({
     nameField(),
     field('Stop the clock at', h('input', { type: 'date', name: 'now' }), 'Without a date the clock follows real time.'),
     checkbox('Add a demo customer, card and subscription', { name: 'seed', value: 'demo', checked: true }),
+    checkbox('Decline cards after their expiry month', { name: 'expired_cards', value: 'decline' }),
     checkbox('Strict: refuse what the provider would refuse', { name: 'strict' }),
   ],
   submit: (values) => create({ ...values, strict: Boolean(values.strict) }),

@@ -1,34 +1,38 @@
 // One subscription: its terms, its timeline, and what each dialect answers for it.
 
 import { copyButton } from './actions.js';
-import { declineButton } from './clock.js';
 import { listing } from './code.js';
+import { declineControl } from './decline.js';
 import { h, paint } from './dom.js';
-import { customerName, date, dialectTitle, money, planName, price, schedule } from './format.js';
+import { awaitsOtherTotal, customerName, date, dialectTitle, money, planName, price, schedule } from './format.js';
 import { icon } from './icons.js';
-import { dialectTag, empty, facts, httpBadge, iconButton, stateBadge, warningNote } from './parts.js';
+import { dialectTag, empty, facts, httpBadge, iconButton, note, stateBadge, warningNote } from './parts.js';
 import { linkTo } from './route.js';
-import { centreOnToday, readTimeline, timeline } from './timeline.js';
+import { centreOnToday, mostComing, readTimeline, timeline } from './timeline.js';
 import { translateDocument } from './translate.js';
 
-function heading(api, { sub, plan, customer, method, script, query }) {
-  const currency = sub.approved?.currency ?? plan?.price.currency ?? '';
+const otherTotalNote = ({ price: { total, currency } }) => note('caution', 'The payer will be asked for another amount',
+  `Its rows come to ${total} ${currency}, but HiPay’s payment page ignores quantities and the fraction of a tax rate.`);
+
+function heading(api, { sub, plan, customer, method, script, totals, query }) {
+  const currency = sub.paid_currency ?? sub.approved?.currency ?? plan?.price.currency ?? '';
   return [
     h('header.title',
       h('a.button.icon', { href: linkTo('subscriptions', null, query), 'data-key': 'close', title: 'All subscriptions', 'aria-label': 'All subscriptions' }, icon('back')),
       h('h1', planName(sub, plan)), stateBadge(sub.status),
       h('span.quiet', `#${sub.number}`, sub.origin && ` · made in ${dialectTitle(sub.origin)}`),
       h('div.actions', h('a.button', { href: linkTo('payments', null, { subscription: sub.number }), 'data-key': 'payments' }, 'All its payments'),
-        declineButton(api, script, sub.number))),
+        declineControl(api, script, sub.number))),
     h('div.card.terms', facts([
       ['Customer', customerName(customer)],
-      ['Amount', price(sub, plan)],
+      ['Amount', price(sub, plan, totals)],
       ['Schedule', schedule(sub, plan)],
       ['Pays by', method && [method.brand || method.type, method.last4 && ` ···· ${method.last4}`]],
       ['Start', date(sub.start)],
       ['End', sub.end && date(sub.end)],
       ['Paid so far', money({ amount: sub.paid_total, currency })],
     ])),
+    awaitsOtherTotal(sub, plan, totals) && otherTotalNote(plan),
   ];
 }
 
@@ -56,12 +60,12 @@ export function subscriptionView(api) {
       api.get('/outcomes', { subscription: sub.number }), readTimeline(api, sub), api.get(`/subscriptions/${sub.number}/views`),
     ]);
     // The sandbox's script may be spent on another subscription first, unless there is no other.
-    const outcome = script[0] ?? (sandbox.counts.subscriptions === 1 && sandboxScript[0]);
+    const unsure = sandbox.counts.subscriptions > 1 && sandboxScript.length > 0;
     return () => {
       paint(element, 'found', () => content);
-      paint(head, { sub, plan, customer, method, script, query: route.query }, (data) => heading(api, data));
+      paint(head, { sub, plan, customer, method, script, totals: sandbox.hipay_totals, query: route.query }, (data) => heading(api, data));
       const today = sandbox.now.slice(0, 10);
-      if (paint(line, { ...charges, today, status: sub.status, declining: outcome === 'decline' && !sub.retrying }, timeline)) centreOnToday(line);
+      if (paint(line, { ...charges, today, status: sub.status, sure: unsure ? script.length : mostComing }, timeline)) centreOnToday(line);
       paint(views, documents, () => documents.map(dialectCard));
     };
   }

@@ -11,7 +11,7 @@ const columns = [
   { title: 'Subscription', kind: 'wide', cell: ({ sub, plan }) => [h('span.quiet', `#${sub.number} `), planName(sub, plan)] },
   { title: 'Customer', kind: 'extra', cell: ({ customer }) => customerName(customer) },
   { title: 'Made in', kind: 'extra', cell: ({ sub }) => dialectTag(sub.origin) },
-  { title: 'Amount', kind: 'number', cell: ({ sub, plan }) => price(sub, plan) },
+  { title: 'Amount', kind: 'number', cell: ({ sub, plan, totals }) => price(sub, plan, totals) },
   { title: 'Schedule', kind: 'extra', cell: ({ sub, plan }) => schedule(sub, plan) },
   { title: 'Next due', kind: 'minor', cell: ({ sub }) => (sub.next_due ? date(sub.next_due) : '–') },
   { title: 'Status', cell: ({ sub }) => stateBadge(sub.status) },
@@ -36,7 +36,7 @@ export function subscriptionsView(api) {
     ]);
     const total = sandbox.counts.subscriptions;
     return () => list.draw(route, {
-      rows: page.rows.map((sub) => ({ sub, plan: plans.get(sub.plan), customer: customers.get(sub.customer) })),
+      rows: page.rows.map((sub) => ({ sub, plan: plans.get(sub.plan), customer: customers.get(sub.customer), totals: sandbox.hipay_totals })),
       context: total,
       blank: () => (total ? noMatch('subscriptions') : noneYet()),
       footer: () => pager(page, !status && total),

@@ -5,6 +5,7 @@
 // been overtaken can be thrown away.
 
 import { connectView } from './connect.js';
+import { ledgerView } from './ledger.js';
 import { paymentsView } from './payments.js';
 import { requestsView } from './requests.js';
 import { subscriptionView } from './subscription.js';
@@ -16,6 +17,7 @@ const views = {
   requests: requestsView,
   subscriptions: subscriptionsView,
   payments: paymentsView,
+  ledger: ledgerView,
   webhooks: webhooksView,
   translate: translateView,
   connect: connectView,
