@@ -133,6 +133,13 @@ func (b bill) price() canonical.Price {
 	return b.bundle.Price()
 }
 
+func (b bill) client() canonical.Number {
+	if b.invoice != nil {
+		return b.invoice.Customer
+	}
+	return b.bundle.Subscription.Customer
+}
+
 func (b bill) sheet() sheet { return sheetOf(b.price()) }
 
 // saveSheet stores an edit of the bill's rows.

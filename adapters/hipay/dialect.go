@@ -110,11 +110,13 @@ func (*dialect) Hides(b canonical.Bundle) string { return hides(b) }
 func (*dialect) Observe(tx *billing.Tx, change billing.Change) error {
 	switch record := change.Record.(type) {
 	case *canonical.Customer:
-		return trackArchived(tx, change.Action, record)
+		return cmp.Or(trackArchived(tx, change.Action, record), trackEmail(tx, change, record))
 	case *canonical.Checkout:
 		return observeCheckout(tx, change.Action, record)
 	case *canonical.Payment:
-		return observePayment(tx, change.Action, record)
+		if change.Movement != nil {
+			return observeMovement(tx, change.Movement)
+		}
 	case *canonical.Subscription:
 		return observeSubscription(tx, change.Action, record)
 	case *canonical.Invoice:
@@ -135,13 +137,25 @@ func (*dialect) Vet(record canonical.Record) error {
 		return vetRows(r.Price)
 	case *canonical.Invoice:
 		return cmp.Or(mapping.Holds[invoicePart](r.Ext, dialectName), vetRows(r.Price))
-	case *canonical.Note:
-		if r.Series == mandateSeries {
-			return mapping.Holds[mandate](r.Ext, dialectName)
-		}
+	case *canonical.Checkout:
+		return mapping.Holds[orderPart](r.Ext, dialectName)
+	case *canonical.Movement:
 		return mapping.Holds[transaction](r.Ext, dialectName)
+	case *canonical.Note:
+		return vetNote(r)
 	default:
 		return nil
+	}
+}
+
+func vetNote(note *canonical.Note) error {
+	switch note.Series {
+	case mandateSeries:
+		return mapping.Holds[mandate](note.Ext, dialectName)
+	case formerEmailSeries:
+		return mapping.Holds[formerEmail](note.Ext, dialectName)
+	default:
+		return mapping.Holds[transaction](note.Ext, dialectName)
 	}
 }
 

@@ -91,45 +91,8 @@ func transID(at time.Time, serial canonical.Number) string {
 	return fmt.Sprintf("%08X%05X", uint32(at.Unix()), int64(serial)%(1<<20))
 }
 
-// observePayment notifies of an instalment. Its subscription may come from any dialect, as long as
-// it was approved on this one's page.
-func observePayment(tx *billing.Tx, action canonical.Action, p *canonical.Payment) error {
-	if action == canonical.Created || len(p.Attempts) == 0 {
-		return nil
-	}
-	note, m, err := loadMandate(tx, p.Subscription)
-	if note == nil || err != nil || p.Number <= m.After {
-		return err
-	}
-	tried := p.Attempts[len(p.Attempts)-1].At
-	message := m.Approval
-	message.Amount, message.Currency = p.Amount.String(), p.Currency
-	charged := (action == canonical.Paid || action == canonical.Declined || action == canonical.Failed) && tried.Equal(tx.Now())
-	authorized := len(p.Attempts) == 1 && (m.Captured == p.Number || (m.Captured == 0 && charged))
-	if !authorized {
-		message.TransID = transID(tried, 2*p.Number+1)
-	}
-	switch {
-	case action == canonical.Refunded && len(p.Refunds) > 0:
-		message.Amount = p.Refunds[len(p.Refunds)-1].Amount.String()
-		return notify(tx, subscriptionBill, message, succeeded, refund)
-	case action == canonical.Cancelled:
-		return notify(tx, subscriptionBill, message, succeeded, cancellation)
-	case !charged:
-		return nil
-	case !authorized && action == canonical.Paid:
-		return notify(tx, subscriptionBill, message, succeeded, authorization, capture)
-	case !authorized:
-		return notify(tx, subscriptionBill, message, refused, authorization)
-	}
-	m.Captured = p.Number
-	if err := saveMandate(tx, note, m); err != nil {
-		return err
-	}
-	if action == canonical.Paid {
-		return notify(tx, subscriptionBill, message, succeeded, capture)
-	}
-	return notify(tx, subscriptionBill, message, refused, capture)
+func paymentTransID(attempted time.Time, payment canonical.Number) string {
+	return transID(attempted, 2*payment+1)
 }
 
 func observeSubscription(tx *billing.Tx, action canonical.Action, sub *canonical.Subscription) error {

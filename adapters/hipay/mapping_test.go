@@ -29,13 +29,13 @@ func encode(t *testing.T, value any) string {
 }
 
 // edit applies a JSON body to a subscription.
-func edit(t *testing.T, b canonical.Bundle, today canonical.Date, body string) {
+func edit(t *testing.T, b canonical.Bundle, next canonical.Date, body string) {
 	t.Helper()
 	var in subscriptionRequest
 	if err := json.Unmarshal([]byte(body), &in); err != nil {
 		t.Fatal(err)
 	}
-	if err := in.apply(b, sheetOf(b.Price()), today, new(adapters.Findings)); err != nil {
+	if err := in.apply(b, sheetOf(b.Price()), next, new(adapters.Findings)); err != nil {
 		t.Fatal(err)
 	}
 }
@@ -90,7 +90,8 @@ func TestAForeignSubscriptionShowsItsTrueTotalAndSurvivesBeingSentBack(t *testin
 	for range 2000 {
 		b := foreignSubscription(r)
 		before := encode(t, b)
-		reply, err := showSubscription(b, today)
+		next := b.NextDue(today)
+		reply, err := showSubscription(b, next)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -102,7 +103,7 @@ func TestAForeignSubscriptionShowsItsTrueTotalAndSurvivesBeingSentBack(t *testin
 		if price := b.Price(); !price.Currency.Round(total).Equal(price.Total) {
 			t.Fatalf("the rows of %s come to %s, not %s", encode(t, reply), total, price.Total)
 		}
-		if edit(t, b, today, encode(t, reply)); encode(t, b) != before {
+		if edit(t, b, next, encode(t, reply)); encode(t, b) != before {
 			t.Fatalf("sending back %s changed\n%s to\n%s", encode(t, reply), before, encode(t, b))
 		}
 	}
@@ -115,7 +116,7 @@ func TestANewPeriodKeepsThe31stThatFebruaryHides(t *testing.T) {
 		Plan:         &canonical.Plan{Price: blankPrice(), Schedule: canonical.Recurring(1, canonical.Month, start)},
 		Subscription: &canonical.Subscription{Start: start, Status: canonical.SubscriptionActive},
 	}
-	edit(t, b, today, `{"periodic_next_deadline": "2025-02-28", "period": "quarterly"}`)
+	edit(t, b, b.NextDue(today), `{"periodic_next_deadline": "2025-02-28", "period": "quarterly"}`)
 	if charges := b.Charges(today, 2); charges[0].Due.String() != "2025-02-28" || charges[1].Due.String() != "2025-05-31" {
 		t.Errorf("got %v; want 28 February and 31 May", charges)
 	}

@@ -106,8 +106,8 @@ func answerPage(c *adapters.Call) (adapters.Reply, error) {
 			return err
 		}
 		if checkout.Outcome == "" { // a second submit only learns how the first ended
-			warnOfSecondApproval(tastypie.Scope{Call: c, Tx: tx}, kind, checkout, outcome)
-			err = tx.AnswerCheckout(checkout, outcome, method)
+			warnOfApproval(tastypie.Scope{Call: c, Tx: tx}, kind, checkout, outcome)
+			err = answer(tx, checkout, outcome, method)
 		}
 		back = returnPath(kind, checkout, attempt.Number)
 		return err
@@ -115,11 +115,32 @@ func answerPage(c *adapters.Call) (adapters.Reply, error) {
 	return paypage.Redirect(c.BaseURL + back + "?sandbox=" + url.QueryEscape(c.Sandbox.Name)), err
 }
 
-// warnOfSecondApproval catches two attempts that were both made before either was answered.
-func warnOfSecondApproval(s tastypie.Scope, kind billKind, checkout *canonical.Checkout, outcome canonical.Outcome) {
+// answer carries out a payer's answer. Paying an invoice sets only paid: its payment_date is the
+// merchant's to write.
+func answer(tx *billing.Tx, checkout *canonical.Checkout, outcome canonical.Outcome, method *canonical.PaymentMethod) error {
+	before, err := tx.Invoices().Lookup(checkout.Invoice)
+	if err != nil {
+		return err
+	}
+	if err := tx.AnswerCheckout(checkout, outcome, method); err != nil || before == nil {
+		return err
+	}
+	invoice, err := tx.Invoices().Get(checkout.Invoice)
+	if err != nil {
+		return err
+	}
+	invoice.PaidAt = before.PaidAt
+	return tx.SaveInvoice(invoice)
+}
+
+// warnOfApproval catches what has happened to a bill since its attempt was made: another attempt
+// was approved, or it was edited.
+func warnOfApproval(s tastypie.Scope, kind billKind, checkout *canonical.Checkout, outcome canonical.Outcome) {
 	// A bill that cannot be loaded is for the answer itself to refuse.
-	if b, err := loadBill(s, kind, cmp.Or(checkout.Subscription, checkout.Invoice)); err == nil && outcome == canonical.Approve {
+	b, err := loadBill(s, kind, cmp.Or(checkout.Subscription, checkout.Invoice))
+	if err == nil && outcome == canonical.Approve {
 		b.warnIfPaid(&s.Findings)
+		b.warnIfEdited(s, checkout)
 	}
 }
 
@@ -135,15 +156,14 @@ func render(c *adapters.Call, find func(*billing.Tx) (*canonical.Checkout, error
 	}); err != nil {
 		return adapters.Reply{}, err
 	}
-	var items []string
-	for _, line := range p.lines {
-		if line.Description != "" {
-			items = append(items, line.Description)
-		}
-	}
 	page := paypage.Page{
-		Provider: title, Amount: checkout.Display(), Description: cmp.Or(strings.Join(items, ", "), p.subject),
-		Details: []paypage.Detail{{Label: "Client", Value: p.name}, {Label: "Reference", Value: p.reference}, {Label: "Period", Value: string(p.period)}},
+		Provider: title, Amount: checkout.Display(), Description: p.Description,
+		Details: []paypage.Detail{
+			{Label: "Client", Value: p.name},
+			{Label: "Reference", Value: p.Reference},
+			{Label: "Period", Value: string(periodOf(checkout.Schedule))},
+			{Label: "Reason", Value: strings.ReplaceAll(string(checkout.Reason), "_", " ")},
+		},
 	}
 	if checkout.Outcome != "" {
 		page.Result = paypage.ResultOf(checkout.Outcome, again)
@@ -151,36 +171,4 @@ func render(c *adapters.Call, find func(*billing.Tx) (*canonical.Checkout, error
 		page.Notice = "The first instalment is taken tomorrow, and the others each period from then on."
 	}
 	return paypage.Render(page), nil
-}
-
-// order is what a checkout asks to be paid for, and by whom.
-type order struct {
-	name, email        string
-	subject, reference string
-	period             period
-	lines              []canonical.Line
-}
-
-func orderOf(tx *billing.Tx, checkout *canonical.Checkout) (p order, err error) {
-	var client canonical.Number
-	if checkout.Invoice != 0 {
-		invoice, err := tx.Invoices().Get(checkout.Invoice)
-		if err != nil {
-			return p, err
-		}
-		client, p = invoice.Customer, order{subject: "Invoice", reference: invoice.Reference, lines: invoice.Price.Lines}
-	} else {
-		b, err := tx.GetBundle(checkout.Subscription)
-		if err != nil {
-			return p, err
-		}
-		client, p = b.Subscription.Customer, order{
-			subject: cmp.Or(b.Plan.Name, "Subscription"), reference: b.Subscription.Reference, period: periodOf(b.Plan.Schedule), lines: b.Plan.Price.Lines,
-		}
-	}
-	customer, err := tx.Customers().Lookup(client)
-	if customer != nil {
-		p.name, p.email = customer.DisplayName(), customer.Email
-	}
-	return p, err
 }

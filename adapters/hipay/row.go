@@ -26,7 +26,9 @@ func describeRows(kind billKind) tastypie.Description {
 	if kind == invoiceBill {
 		fields["order"] = tastypie.Field{Type: tastypie.Integer, Nullable: true}
 	}
-	return tastypie.Description{Name: kind.rowResource(), Schema: kind.schema() + "Row", Methods: tastypie.AllMethods(), Fields: fields}
+	return tastypie.Description{
+		Name: kind.rowResource(), Schema: kind.schema() + "Row", Methods: tastypie.AllMethods(), Fields: fields, Parent: string(kind),
+	}
 }
 
 // List reads every bill, since rows are not counted apart from them.

@@ -58,9 +58,16 @@ func (subscriptions) Get(s tastypie.Scope, n canonical.Number) (subscriptionRepl
 		return subscriptionReply{}, err
 	}
 	s.Showing(b, euro)
-	reply, err := showSubscription(b, s.Tx.TodayFor(b.Subscription))
+	next, err := s.Tx.NextBill(b)
+	if err != nil {
+		return subscriptionReply{}, err
+	}
+	reply, err := showSubscription(b, next)
 	if err != nil {
 		return reply, err
+	}
+	if next == 0 && !keepsOwnDates(b) {
+		warnOfIdleDeadline(s, b.Subscription, reply.Deadline)
 	}
 	if reply.Transactions, err = historyOf(s.Tx, b.Subscription); err != nil {
 		return reply, err
@@ -70,12 +77,24 @@ func (subscriptions) Get(s tastypie.Scope, n canonical.Number) (subscriptionRepl
 	return reply, err
 }
 
+// warnOfIdleDeadline is for a subscription with no bill to come and no past date to show instead.
+func warnOfIdleDeadline(s tastypie.Scope, sub *canonical.Subscription, deadline canonical.Date) {
+	if deadline > sub.LastDue && deadline >= s.Tx.TodayFor(sub) {
+		s.Warn("no_next_bill", deadlineField, "subscription %d shows the deadline %s, but nothing will be billed then, and this API has "+
+			"no status to say so. Read it in the dialect that made it, or through the control API", sub.Number, deadline)
+	}
+}
+
 func (subscriptions) Save(s tastypie.Scope, n canonical.Number, in subscriptionRequest) (_ tastypie.Saved, err error) {
 	var b canonical.Bundle
 	created := !s.Tx.Subscriptions().Has(n)
 	if created {
 		b = newSubscription(n)
 	} else if b, err = loadSubscription(s, n); err != nil {
+		return tastypie.Saved{}, err
+	}
+	next, err := s.Tx.NextBill(b) // as it was shown, so before the client changes
+	if err != nil {
 		return tastypie.Saved{}, err
 	}
 	if err := (clients{}).link(s, &b.Subscription.Customer, in.Client, created); err != nil {
@@ -87,7 +106,7 @@ func (subscriptions) Save(s tastypie.Scope, n canonical.Number, in subscriptionR
 	if err != nil {
 		return tastypie.Saved{}, err
 	}
-	if err := in.apply(b, rows, s.Tx.TodayFor(b.Subscription), &s.Findings); err != nil {
+	if err := in.apply(b, rows, next, &s.Findings); err != nil {
 		return tastypie.Saved{}, err
 	}
 	if err := edited.store(s); err != nil {

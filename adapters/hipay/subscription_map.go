@@ -71,6 +71,8 @@ func hides(b canonical.Bundle) string {
 	switch schedule := b.Terms().Schedule; {
 	case b.Subscription.Unpriced:
 		return "it bills the payments linked to it, and they have no one amount"
+	case b.Subscription.Irregular:
+		return "it bills the payments linked to it, and their dates follow no one period"
 	case periodOf(schedule) == "":
 		return fmt.Sprintf("it is billed %s, and the provider has only monthly, quarterly and yearly periods", schedule)
 	case len(b.Plan.Price.Lines) == 0 && !b.Plan.Price.Total.IsZero():
@@ -94,24 +96,21 @@ func keepsOwnDates(b canonical.Bundle) bool {
 	return sub.Origin == dialectName && (sub.Approved != nil || sub.Status == canonical.SubscriptionPending) && periodOf(b.Plan.Schedule) != ""
 }
 
-// datesOf returns the deadline and the period. Any other subscription shows its next due date, or
-// its last one once there are no more.
-func datesOf(b canonical.Bundle, today canonical.Date) (canonical.Date, period) {
+// datesOf returns the deadline and the period. Any other subscription shows next, the date of its
+// next bill, or its last date if that is zero.
+func datesOf(b canonical.Bundle, next canonical.Date) (canonical.Date, period) {
 	sub := b.Subscription
 	if keepsOwnDates(b) {
 		return cmp.Or(b.Plan.Schedule.Next(sub.Start, sub.Start), sub.Start), periodOf(b.Plan.Schedule)
 	}
-	terms, due := b.Terms(), sub.NextDue
-	if due == 0 && sub.Status != canonical.SubscriptionCancelled && sub.Status != canonical.SubscriptionCompleted {
-		due = b.NextDue(today)
-	}
-	return cmp.Or(due, sub.LastDue, terms.First(), sub.Start), periodOf(terms.Schedule)
+	terms := b.Terms()
+	return cmp.Or(next, sub.LastDue, terms.First(), sub.Start), periodOf(terms.Schedule)
 }
 
 // apply merges all but the client into a subscription. rows are its sheet, with any rows that were
 // moved to it.
-func (in subscriptionRequest) apply(b canonical.Bundle, rows sheet, today canonical.Date, f *adapters.Findings) error {
-	if err := in.applyDates(b, today, f); err != nil {
+func (in subscriptionRequest) apply(b canonical.Bundle, rows sheet, next canonical.Date, f *adapters.Findings) error {
+	if err := in.applyDates(b, next, f); err != nil {
 		return err
 	}
 	if err := cmp.Or(rows.setTax(in.Tax, f), rows.mergeRows(subscriptionBill, in.Rows, f)); err != nil {
@@ -125,12 +124,12 @@ func (in subscriptionRequest) apply(b canonical.Bundle, rows sheet, today canoni
 	})
 }
 
-func (in subscriptionRequest) applyDates(b canonical.Bundle, today canonical.Date, f *adapters.Findings) (err error) {
+func (in subscriptionRequest) applyDates(b canonical.Bundle, next canonical.Date, f *adapters.Findings) (err error) {
 	sub := b.Subscription
 	var shownDeadline canonical.Date
 	var shownPeriod period
 	if sub.Start != 0 {
-		shownDeadline, shownPeriod = datesOf(b, today)
+		shownDeadline, shownPeriod = datesOf(b, next)
 	}
 	deadline, interval := shownDeadline, cmp.Or(in.Period, shownPeriod, monthly)
 	if in.Deadline != nil {
@@ -173,7 +172,7 @@ func warnIfApproved(sub *canonical.Subscription, f *adapters.Findings) {
 }
 
 // showSubscription leaves the transactions to the caller.
-func showSubscription(b canonical.Bundle, today canonical.Date) (subscriptionReply, error) {
+func showSubscription(b canonical.Bundle, next canonical.Date) (subscriptionReply, error) {
 	sub, shown := b.Subscription, sheetOf(b.Price())
 	part, err := partOf(sub.Ext, defaultPaperwork(subscriptionBill))
 	if err != nil {
@@ -183,7 +182,7 @@ func showSubscription(b canonical.Bundle, today canonical.Date) (subscriptionRep
 		ResourceURI: subscriptionBill.uri(sub.Number), Client: clientURI(sub.Customer), Reference: sub.Reference,
 		Delivery: part.Delivery, PaymentMethod: part.PaymentMethod, TypeDoc: part.TypeDoc, Tax: rateColumn().format(shown.tax),
 	}
-	reply.Deadline, reply.Period = datesOf(b, today)
+	reply.Deadline, reply.Period = datesOf(b, next)
 	reply.Rows, err = showRows(subscriptionBill, sub.Number, shown)
 	return reply, err
 }

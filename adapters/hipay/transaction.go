@@ -31,7 +31,9 @@ func describeTransactions(kind billKind) tastypie.Description {
 		fields[name] = tastypie.Field{Type: tastypie.String, Nullable: true}
 	}
 	methods := either(kind, []string{http.MethodGet, http.MethodPost, http.MethodDelete}, []string{http.MethodPost, http.MethodGet})
-	return tastypie.Description{Name: kind.payResource(), Schema: kind.schema() + "Transaction", Methods: methods, Fields: fields}
+	return tastypie.Description{
+		Name: kind.payResource(), Schema: kind.schema() + "Transaction", Methods: methods, Fields: fields, Parent: string(kind),
+	}
 }
 
 func (k billKind) series() string { return either(k, "hipay.paysubscription", "hipay.payinvoice") }
@@ -85,7 +87,7 @@ func (t transactions) of(s tastypie.Scope, bill canonical.Number) ([]transaction
 	return all, nil
 }
 
-// Save makes an attempt, whose amount is fixed from now on. The resource has no PUT, so no id is given.
+// Save makes an attempt, whose amount and period are fixed from now on. The resource has no PUT, so no id is given.
 func (t transactions) Save(s tastypie.Scope, _ canonical.Number, in payRequest) (tastypie.Saved, error) {
 	n, err := in.number(t.kind, &s.Findings)
 	if err = cmp.Or(err, in.check()); err != nil {
@@ -121,7 +123,7 @@ func checkoutFor(s tastypie.Scope, b bill) (*canonical.Checkout, error) {
 		s.Warn("nothing_to_pay", string(b.kind), "this attempt is for %s, and rows that are added later will not change that; give %s %d its %s first",
 			checkout.Display(), b.kind, b.number, b.kind.rowsField())
 	}
-	return checkout, nil
+	return checkout, checkout.Ext.Set(dialectName, b.orderPart())
 }
 
 // warnIfPaid warns of paying a bill again, which nothing at the provider forbids.

@@ -41,6 +41,7 @@ const (
 	capture       operation = "capture"
 	cancellation  operation = "cancellation"
 	refund        operation = "refund"
+	reject        operation = "reject" // a chargeback
 )
 
 // status is how an operation ended. A refusal is nok here, but nook in first_status.

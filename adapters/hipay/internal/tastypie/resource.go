@@ -60,6 +60,8 @@ type Description struct {
 	Schema  string
 	Methods []string // of the list and the detail alike, in the order of Allow
 	Fields  map[string]Field
+	// Parent is the resource, if any, that a field of the same name points to. Only its URI is read.
+	Parent string
 }
 
 // AllMethods returns the methods of a resource that restricts none.
@@ -71,12 +73,13 @@ func AllMethods() []string {
 type API struct {
 	binder    wire.Binder
 	resources map[string]Description
+	readers   map[string]func(Scope, canonical.Number) (any, error)
 	routes    []adapters.Route
 }
 
 // NewAPI returns an API with no resources yet.
 func NewAPI() *API {
-	api := &API{resources: map[string]Description{}}
+	api := &API{resources: map[string]Description{}, readers: map[string]func(Scope, canonical.Number) (any, error){}}
 	api.routes = []adapters.Route{{
 		Method: http.MethodGet, Path: Root, Summary: "List the resources", Handle: api.index,
 		Public: true, Query: []string{"format"}, ReplySchema: "hipay/Index",
@@ -93,8 +96,8 @@ func (api *API) Routes() []adapters.Route { return slices.Clone(api.routes) }
 
 type resource[In Request, Out any] struct {
 	Description
-	open   func() Store[In, Out]
-	binder *wire.Binder
+	open func() Store[In, Out]
+	api  *API
 }
 
 // Register adds a resource to an API.
@@ -106,7 +109,8 @@ func Register[In Request, Out any](api *API, d Description, store Store[In, Out]
 func RegisterPerRequest[In Request, Out any](api *API, d Description, open func() Store[In, Out]) {
 	d.Fields["resource_uri"] = Field{Type: String, ReadOnly: true}
 	api.resources[d.Name] = d
-	r := &resource[In, Out]{Description: d, open: open, binder: &api.binder}
+	r := &resource[In, Out]{Description: d, open: open, api: api}
+	api.readers[d.Name] = func(s Scope, id canonical.Number) (any, error) { return open().Get(s, id) }
 	for _, route := range r.routes() {
 		if slices.Contains(d.Methods, route.Method) {
 			api.routes = append(api.routes, route)

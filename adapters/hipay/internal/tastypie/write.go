@@ -12,17 +12,31 @@ import (
 )
 
 // batch is the body of a PUT or a PATCH on a list.
-type batch[In any] struct {
+type batch[In Request] struct {
 	Objects []In     `json:"objects"`
 	Deleted []string `json:"deleted_objects"`
+	sent    wire.Tree
 }
 
-func (r *resource[In, Out]) bind(c *adapters.Call, schemaSuffix string, dst any) error {
+func (b batch[In]) object(i int) object[In] {
+	o := object[In]{in: b.Objects[i]}
+	if sent, _ := wire.Member(b.sent, "objects").([]wire.Tree); i < len(sent) {
+		o.sent = sent[i]
+	}
+	return o
+}
+
+func (r *resource[In, Out]) bind(c *adapters.Call, schemaSuffix string, dst any) (wire.Tree, error) {
 	tree, err := format.Decode(c.Body, c.Request.Header.Get("Content-Type"), &c.Findings)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	return r.binder.Bind(tree, r.Schema+schemaSuffix, dst, wire.Habits{LooseTypes: true}, &c.Findings)
+	return tree, r.api.binder.Bind(tree, r.Schema+schemaSuffix, dst, wire.Habits{LooseTypes: true}, &c.Findings)
+}
+
+func (r *resource[In, Out]) bindObject(c *adapters.Call) (o object[In], err error) {
+	o.sent, err = r.bind(c, "Request", &o.in)
+	return o, err
 }
 
 // update makes a change and answers with no body, as every write does.
@@ -51,13 +65,13 @@ func (r *resource[In, Out]) put(c *adapters.Call) (adapters.Reply, error) {
 }
 
 func (r *resource[In, Out]) save(c *adapters.Call, id canonical.Number) (adapters.Reply, error) {
-	var in In
-	if err := r.bind(c, "Request", &in); err != nil {
+	o, err := r.bindObject(c)
+	if err != nil {
 		return adapters.Reply{}, err
 	}
 	var saved Saved
 	reply, err := r.update(c, http.StatusNoContent, func(s Scope, store Store[In, Out]) (err error) {
-		saved, err = store.Save(s, id, in)
+		saved, err = r.saveObject(s, store, id, o)
 		return err
 	})
 	if saved.Created {
@@ -68,17 +82,17 @@ func (r *resource[In, Out]) save(c *adapters.Call, id canonical.Number) (adapter
 }
 
 func (r *resource[In, Out]) patch(c *adapters.Call) (adapters.Reply, error) {
-	var in In
+	var o object[In]
 	id, err := pathID(c)
 	if err == nil {
-		err = r.bind(c, "Request", &in)
+		o, err = r.bindObject(c)
 	}
 	if err != nil {
 		return adapters.Reply{}, err
 	}
 	return r.update(c, http.StatusAccepted, func(s Scope, store Store[In, Out]) (err error) {
 		if _, err = store.Get(s, id); err == nil {
-			_, err = store.Save(s, id, in)
+			_, err = r.saveObject(s, store, id, o)
 		}
 		return err
 	})
@@ -102,7 +116,7 @@ func notImplemented(c *adapters.Call) (adapters.Reply, error) {
 
 func (r *resource[In, Out]) bindBatch(c *adapters.Call) (in batch[In], err error) {
 	if err = r.checkQuery(c.Request.URL.Query(), &c.Findings); err == nil {
-		err = r.bind(c, "Batch", &in)
+		in.sent, err = r.bind(c, "Batch", &in)
 	}
 	if err == nil && in.Objects == nil {
 		err = refuse("objects", "Invalid data sent. The body needs the list 'objects', even if it is empty.")
@@ -119,11 +133,14 @@ func (r *resource[In, Out]) replaceAll(c *adapters.Call) (adapters.Reply, error)
 		c.Warn(adapters.WarnUnknownField, "deleted_objects", "deleted_objects was ignored: a PUT on a list deletes every object. To delete only some, send a PATCH")
 	}
 	return r.update(c, http.StatusNoContent, func(s Scope, store Store[In, Out]) error {
+		if err := r.warnOfMeta(s, store, in, true); err != nil {
+			return err
+		}
 		if err := r.clear(s, store); err != nil {
 			return err
 		}
-		for _, object := range in.Objects {
-			if _, err := store.Save(s, 0, object); err != nil {
+		for i := range in.Objects {
+			if _, err := r.saveObject(s, store, 0, in.object(i)); err != nil {
 				return err
 			}
 		}
@@ -137,10 +154,13 @@ func (r *resource[In, Out]) patchAll(c *adapters.Call) (adapters.Reply, error) {
 		return adapters.Reply{}, err
 	}
 	return r.update(c, http.StatusAccepted, func(s Scope, store Store[In, Out]) error {
-		for _, object := range in.Objects {
-			id, err := ParseURI(r.Name, "resource_uri", object.URI(), &c.Findings)
+		if err := r.warnOfMeta(s, store, in, false); err != nil {
+			return err
+		}
+		for i, sent := range in.Objects {
+			id, err := ParseURI(r.Name, "resource_uri", sent.URI(), &c.Findings)
 			if err == nil {
-				_, err = store.Save(s, id, object)
+				_, err = r.saveObject(s, store, id, in.object(i))
 			}
 			if err != nil {
 				return err
