@@ -102,7 +102,7 @@ func (e *contractEdit) overlay(mode editMode) {
 }
 
 func (e *contractEdit) setAmounts(mode editMode) {
-	price := e.b.Price()
+	price := billedPrice(e.b)
 	amount := func(field string, sent *codec.Decimal, fallback codec.Decimal) canonical.Amount {
 		if sent == nil {
 			return fallback.Amount

@@ -7,6 +7,7 @@ import (
 
 	"github.com/billbox/billbox/adapters/syntch/internal/codec"
 	"github.com/billbox/billbox/canonical"
+	"github.com/billbox/billbox/canonical/billing"
 )
 
 // contractExt is what only this dialect knows of a subscription.
@@ -32,15 +33,40 @@ func hides(b canonical.Bundle) string {
 	if b.Subscription.Unpriced {
 		return "it bills a queue of payments that have no one amount"
 	}
+	if b.Subscription.Irregular {
+		return "it bills a queue of payments whose dates follow no one interval"
+	}
 	if terms := b.Terms(); !terms.Schedule.CountsFromFirst(terms.Start) {
 		return fmt.Sprintf("it is billed %s, which no StartDate and BillingInterval can express", terms.Schedule)
 	}
 	return ""
 }
 
+// presentContract is showContract with the date that will in fact be billed next.
+func presentContract(r *request, tx *billing.Tx, b canonical.Bundle) (contractDetail, error) {
+	r.Showing(b, currency)
+	d, err := showContract(b)
+	if err != nil {
+		return d, err
+	}
+	next, err := tx.NextBill(b)
+	d.NextBillDate = codec.Day(next)
+	return d, err
+}
+
+// billedPrice is the plan's price, unless the payer approved another amount and is charged that.
+func billedPrice(b canonical.Bundle) canonical.Price {
+	price := b.Price()
+	billed := b.Terms().Money
+	if price.Money().Same(billed) {
+		return price
+	}
+	return canonical.FlatPrice(billed.Currency, billed.Amount, canonical.Amount{}, billed.Amount)
+}
+
 // showContract needs a subscription that is not hidden. Its token is that of b.PaymentMethod.
 func showContract(b canonical.Bundle) (contractDetail, error) {
-	sub, terms, price := b.Subscription, b.Terms(), b.Price()
+	sub, terms, price := b.Subscription, b.Terms(), billedPrice(b)
 	ext, err := extOf[contractExt](&sub.Meta)
 	d := contractDetail{
 		ContractKey: sub.Number, MerchantKey: merchantKey, CustomerKey: sub.Customer,

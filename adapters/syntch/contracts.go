@@ -14,22 +14,19 @@ func contractFields() mapping.FieldNames {
 	}
 }
 
-func createContract(r *request, in *contractRequest) (contractDetail, error) {
+func createContract(r *request, in *contractRequest) (detail contractDetail, err error) {
 	customer, err := customerKey(r)
 	if err != nil {
-		return contractDetail{}, err
+		return detail, err
 	}
-	b := newContract(customer)
 	err = r.Update(func(tx *billing.Tx) error {
 		if err := checkCustomer(tx, customer); err != nil {
 			return err
 		}
-		return saveContract(r, tx, &b, in, replacing)
+		detail, err = saveContract(r, tx, newContract(customer), in, replacing)
+		return err
 	})
-	if err != nil {
-		return contractDetail{}, err
-	}
-	return showContract(b)
+	return detail, err
 }
 
 func replaceContract(r *request, in *contractRequest) (contractDetail, error) {
@@ -40,37 +37,34 @@ func patchContract(r *request, in *contractRequest) (contractDetail, error) {
 	return changeContract(r, in, patching)
 }
 
-func changeContract(r *request, in *contractRequest, mode editMode) (contractDetail, error) {
-	var b canonical.Bundle
-	err := withContracts(r, 1, r.Update, func(tx *billing.Tx, found canonical.Bundle) error {
-		b = found
-		return saveContract(r, tx, &b, in, mode)
+func changeContract(r *request, in *contractRequest, mode editMode) (detail contractDetail, err error) {
+	err = withContracts(r, 1, r.Update, func(tx *billing.Tx, b canonical.Bundle) error {
+		detail, err = saveContract(r, tx, b, in, mode)
+		return err
 	})
+	return detail, err
+}
+
+func saveContract(r *request, tx *billing.Tx, b canonical.Bundle, in *contractRequest, mode editMode) (contractDetail, error) {
+	token, err := editContract(b, in, mode, tx.TodayFor(b.Subscription), &r.Findings)
 	if err != nil {
 		return contractDetail{}, err
 	}
-	r.Showing(b, currency)
-	return showContract(b)
-}
-
-func saveContract(r *request, tx *billing.Tx, b *canonical.Bundle, in *contractRequest, mode editMode) error {
-	token, err := editContract(*b, in, mode, tx.TodayFor(b.Subscription), &r.Findings)
-	if err != nil {
-		return err
-	}
 	if token != "" && (b.PaymentMethod == nil || b.PaymentMethod.Token != token) {
 		if b.PaymentMethod, err = usableToken(tx, token, b.Subscription.Customer); err != nil {
-			return err
+			return contractDetail{}, err
 		}
 		b.Subscription.PaymentMethod = b.PaymentMethod.Number
 	}
-	return contractFields().Rename(mapping.SaveSubscription(tx, *b, &r.Findings))
+	if err := mapping.SaveSubscription(tx, b, &r.Findings); err != nil {
+		return contractDetail{}, contractFields().Rename(err)
+	}
+	return presentContract(r, tx, b)
 }
 
 func readContracts(r *request, _ *nothing) (list []contractDetail, err error) {
-	err = withContracts(r, maxKeys, r.View, func(_ *billing.Tx, b canonical.Bundle) error {
-		r.Showing(b, currency)
-		detail, err := showContract(b)
+	err = withContracts(r, maxKeys, r.View, func(tx *billing.Tx, b canonical.Bundle) error {
+		detail, err := presentContract(r, tx, b)
 		list = append(list, detail)
 		return err
 	})
@@ -160,7 +154,7 @@ func listMerchantContracts(r *request, in *contractQuery) ([]contractDetail, err
 }
 
 func listContracts(r *request, find func(*billing.Tx) ([]*canonical.Subscription, error)) ([]contractDetail, error) {
-	var bundles []canonical.Bundle
+	list := []contractDetail{}
 	err := r.View(func(tx *billing.Tx) error {
 		subs, err := find(tx)
 		for _, sub := range subs {
@@ -168,15 +162,16 @@ func listContracts(r *request, find func(*billing.Tx) ([]*canonical.Subscription
 			if err != nil {
 				return err
 			}
-			if hides(b) == "" {
-				r.Showing(b, currency)
-				bundles = append(bundles, b)
+			if hides(b) != "" {
+				continue
 			}
+			detail, err := presentContract(r, tx, b)
+			if err != nil {
+				return err
+			}
+			list = append(list, detail)
 		}
 		return err
 	})
-	if err != nil {
-		return nil, err
-	}
-	return showAll(bundles, showContract)
+	return list, err
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/billbox/billbox/adapters/syntch/internal/codec"
 	"github.com/billbox/billbox/adapters/syntch/internal/servicestack"
 	"github.com/billbox/billbox/canonical"
+	"github.com/billbox/billbox/canonical/billing"
 )
 
 const (
@@ -24,6 +25,8 @@ const (
 
 // The warnings that only this dialect gives.
 const (
+	warnClipped    adapters.WarningCode = "clipped"
+	warnNotTheSale adapters.WarningCode = "not_the_sale"
 	warnNoEffect   adapters.WarningCode = "no_effect"
 	warnTokenInUse adapters.WarningCode = "token_in_use"
 	warnUnsorted   adapters.WarningCode = "unsorted"
@@ -92,11 +95,31 @@ func (*dialect) Vet(record canonical.Record) error {
 		return mapping.Holds[methodExt](r.Ext, name)
 	case *canonical.Subscription:
 		return mapping.Holds[contractExt](r.Ext, name)
+	case *canonical.Movement:
+		return mapping.Holds[lineExt](r.Ext, name)
 	case *canonical.Note:
-		return mapping.Holds[fieldRequest](r.Ext, name)
+		return vetNote(r)
 	default:
 		return nil
 	}
+}
+
+func vetNote(note *canonical.Note) error {
+	switch note.Series {
+	case lineSeries:
+		return mapping.Holds[lineExt](note.Ext, name)
+	case deletedTokenSeries:
+		return mapping.Holds[deletedToken](note.Ext, name)
+	default:
+		return mapping.Holds[fieldRequest](note.Ext, name)
+	}
+}
+
+func (*dialect) Observe(tx *billing.Tx, change billing.Change) error {
+	if err := keepForReports(tx, change); err != nil {
+		return err
+	}
+	return sendReceipts(tx, change)
 }
 
 // gateway returns the XML identity of one of the gateway's types.

@@ -50,6 +50,13 @@ func (v *review) require(field, value string) {
 	}
 }
 
+// ownMerchant is for a MerchantKey that the gateway takes from the login, whatever is sent.
+func (v *review) ownMerchant(key canonical.Number) {
+	if key != 0 && key != merchantKey {
+		v.Warn(warnNoEffect, "MerchantKey", "MerchantKey was ignored, since the login decides the merchant; send %d, or leave it out", merchantKey)
+	}
+}
+
 // note takes an error about a field, or nil.
 func (v *review) note(err error) {
 	if err != nil {

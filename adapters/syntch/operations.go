@@ -13,7 +13,8 @@ const (
 
 func operations() []ss.Operation {
 	return slices.Concat(loginOperations(), contractOperations(), customerOperations(),
-		cardTokens().operations(), checkTokens().operations(), tokenOperations(), transactionOperations(), fieldOperations())
+		cardTokens().operations(), checkTokens().operations(), tokenOperations(), transactionOperations(),
+		settlementOperations(), quickOperations(), fieldOperations())
 }
 
 // operation takes schemas by their names in syntch.json.
@@ -92,6 +93,34 @@ func transactionOperations() []ss.Operation {
 		operation("GetTransaction", "GET "+report+"/{pnRef}", "Read up to 10 transactions, by PnRefs with commas between", "", "TransactionList", ss.Handle(readTransactions)),
 		operation("GetTransactions", "GET "+report, "List transactions from a date on", "TransactionQuery", "TransactionList", ss.Handle(listTransactions)),
 		operation("GetTransactions", "POST "+report, "List transactions from a date on", "TransactionQuery", "TransactionList", ss.Handle(listTransactions)),
+	}
+}
+
+func settlementOperations() []ss.Operation {
+	const all = "GET /reports/settlements"
+	return []ss.Operation{
+		operation("GetSettlementBatches", all, "List the settled days with their sums",
+			"BatchQuery", "MerchantBatchesList", ss.Handle(listBatches)),
+		operation("GetClosedBatches", all+"/closed", "List the settled days",
+			"BatchQuery", "ClosedBatchList", ss.Handle(listClosedBatches)),
+		operation("GetSettlementDetail", all+"/{batchId}", "List a settled day's transactions",
+			"BatchDetailQuery", "BatchDetail", ss.Handle(readBatch)),
+	}
+}
+
+func quickOperations() []ss.Operation {
+	const keys = "/quickpayments" + merchantPath + "/keys"
+	issue := operation("PostQuickPaymentsTokenRequest", "POST /quickpayments/qp-tokens", "Exchange a card or check for a token of one use",
+		"QuickTokenRequest", "QuickToken", ss.Handle(issueQuickToken))
+	issue.SignIn = ss.Handle(signInToIssue)
+	keep := operation("PostTokenRequest", "POST /quickpayments/tokens", "Exchange a token of one use for a lasting one",
+		"KeepTokenRequest", "KeptToken", ss.Handle(keepQuickToken))
+	keep.SignIn = ss.Handle(signInToKeep)
+	return []ss.Operation{
+		operation("PostQuickPaymentsKeyRequest", "POST "+keys, "Make the public key, unless there is one", "", "QuickKey", ss.Handle(createQuickKey)),
+		operation("GetQuickPaymentsKeyRequest", "GET "+keys, "Read the public key", "", "QuickKey", ss.Handle(readQuickKey)),
+		operation("DeleteQuickPaymentsKeyRequest", "DELETE "+keys, "Delete the public key", "", "", ss.Handle(deleteQuickKey)),
+		issue, keep,
 	}
 }
 

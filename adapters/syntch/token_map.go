@@ -8,6 +8,7 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/billbox/billbox/adapters"
 	"github.com/billbox/billbox/adapters/internal/mapping"
@@ -28,9 +29,12 @@ type methodExt struct {
 	CheckType   string `json:"check_type,omitzero"`
 	// OneOff marks what a sale spelled out. It is kept for the reports, and is no token.
 	OneOff bool `json:"one_off,omitzero"`
+	// UsableUntil is set on a one-off that is a QuickPayments token, until it is used.
+	UsableUntil time.Time `json:"usable_until,omitzero"`
 }
 
 const (
+	mask               = "XXXXXXXXXXXX"
 	defaultAccountType = "Checking"
 	defaultCheckType   = "Personal"
 )
@@ -40,7 +44,7 @@ func isToken(m *canonical.PaymentMethod) bool {
 	return !ext.OneOff
 }
 
-func masked(m *canonical.PaymentMethod) string { return "XXXXXXXXXXXX" + m.Last4 }
+func masked(m *canonical.PaymentMethod) string { return mask + m.Last4 }
 
 func expiry(m *canonical.PaymentMethod) string {
 	if m.ExpiryMonth == 0 {
@@ -82,6 +86,7 @@ func copyMethod(from *canonical.PaymentMethod, customer canonical.Number) (*cano
 	}
 	ext, err := extOf[methodExt](&from.Meta)
 	ext.OneOff = false
+	ext.UsableUntil = time.Time{}
 	return m, cmp.Or(err, keepExt(&m.Meta, methodExt{}, ext))
 }
 

@@ -46,15 +46,15 @@ func tokenise(r *request, in *pnRefRequest) (out pnRefToken, err error) {
 	}
 	var m *canonical.PaymentMethod
 	err = r.Update(func(tx *billing.Tx) error {
-		p, err := findTransaction(tx, in.PnRef)
+		line, err := findLine(tx, in.PnRef)
 		if err != nil {
 			return err
 		}
-		used, err := tx.PaymentMethods().Lookup(p.PaymentMethod)
+		used, err := tx.PaymentMethods().Lookup(line.PaymentMethod)
 		if used == nil {
 			return cmp.Or(err, canonical.Invalid("PnRef", "names a transaction whose card or account is no longer stored"))
 		}
-		if m, err = copyMethod(used, cmp.Or(in.CustomerKey, p.Customer)); err != nil {
+		if m, err = copyMethod(used, cmp.Or(in.CustomerKey, line.Customer)); err != nil {
 			return err
 		}
 		return issueToken(tx, m, in.TokenFormat)
@@ -149,7 +149,7 @@ func (k tokenKind[In, Out]) each(r *request, most int, transaction func(func(*bi
 			if err != nil {
 				return err
 			}
-			if m == nil || m.Type != k.method {
+			if m == nil || m.Type != k.method || !isToken(m) {
 				return canonical.NotFound("there is no such %s token", k.noun)
 			}
 			if err := fn(tx, m); err != nil {
@@ -232,6 +232,8 @@ func usableToken(tx *billing.Tx, token string, customer canonical.Number) (*cano
 		return nil, err
 	case m == nil:
 		return nil, canonical.Invalid("Token", "is not a stored token; POST /api/merchants/%d/tokens/cards makes one", merchantKey)
+	case !isToken(m):
+		return nil, canonical.Invalid("Token", "is good for only one sale; POST /api/quickpayments/tokens makes a lasting one of it")
 	case m.Customer != 0 && customer != 0 && m.Customer != customer:
 		return nil, canonical.Invalid("Token", "belongs to customer %d, not to customer %d", m.Customer, customer)
 	default:

@@ -7,28 +7,45 @@ import (
 
 type transactionType string
 
+// A report has these types. Each route has words of its own for the first three: see meaning.
 const (
-	sale   transactionType = "Sale"
-	void   transactionType = "Void"
-	refund transactionType = "Refund"
+	sale       transactionType = "Sale"
+	void       transactionType = "Void"
+	refund     transactionType = "Return"
+	chargeback transactionType = "Chargeback"
 )
 
-// The values of Result.
-const (
-	resultApproved = 0
-	resultDeclined = 12
-)
+// meaning returns the report's word for a request's.
+func (t transactionType) meaning() transactionType {
+	switch t {
+	case "Debit":
+		return sale
+	case "Reversal":
+		return void
+	case "Refund", "Credit":
+		return refund
+	default:
+		return t
+	}
+}
 
-// transactionRequest has two places for a token and for a PnRef, as clients use both.
+// transactionRequest serves v1 and both routes of v2, so some values have two places.
 type transactionRequest struct {
-	TransactionType     transactionType
-	Token               string           `json:",omitzero"`
-	CardData            cardData         `json:",omitzero"`
-	CheckData           checkData        `json:",omitzero"`
-	CustomerKey         canonical.Number `json:",omitzero"`
-	InvoiceData         invoiceData      `json:",omitzero"`
-	PnRef               canonical.Number `json:",omitzero"`
-	OriginalTransaction original         `json:",omitzero"`
+	TransactionType     transactionType    `codec:"derived"`
+	Token               string             `json:",omitzero" codec:"derived"`
+	CardData            cardData           `json:",omitzero" codec:"derived"`
+	CheckData           checkData          `json:",omitzero" codec:"derived"`
+	SECCode             string             `json:",omitzero" codec:"derived"`
+	MerchantKey         canonical.Number   `json:",omitzero"`
+	CustomerKey         canonical.Number   `json:",omitzero"`
+	CustomerID          string             `json:",omitzero"`
+	Register            string             `json:",omitzero"`
+	Tags                []string           `json:",omitzero"`
+	CustomFields        []transactionField `json:",omitzero"`
+	InvoiceData         invoiceData        `json:",omitzero"`
+	PnRef               canonical.Number   `json:",omitzero"`
+	OriginalTransaction original           `json:",omitzero"`
+	IdempotencyKey      string             `json:",omitzero"`
 }
 
 // cardData is a card's token, or else the card. It has no room for the CVV, which is never read.
@@ -37,8 +54,10 @@ type cardData struct {
 	CardNumber     string `json:",omitzero"`
 	ExpirationDate string `json:",omitzero"`
 	NameOnCard     string `json:",omitzero"`
-	StreetAddress  string `json:",omitzero"`
-	PostalCode     string `json:",omitzero"`
+	Street         string `json:",omitzero"`
+	ZipCode        string `json:",omitzero"`
+	StreetAddress  string `json:",omitzero"` // as a token calls Street
+	PostalCode     string `json:",omitzero"` // as a token calls ZipCode
 }
 
 // checkData is cardData for a bank account.
@@ -53,51 +72,41 @@ type checkData struct {
 
 type invoiceData struct {
 	InvoiceNumber string         `json:",omitzero"`
+	OrderNumber   string         `json:",omitzero"`
+	CustomerID    string         `json:"CustomerId,omitzero"`
 	TotalAmount   *codec.Decimal `json:",omitzero"`
+	TaxAmount     *codec.Decimal `json:",omitzero"`
 }
 
+type transactionField struct {
+	Name  string `json:",omitzero"`
+	Value string `json:",omitzero"`
+}
+
+// original names a sale: v1 calls its number PnRef, and v2 TransactionId.
 type original struct {
-	PnRef canonical.Number
+	PnRef         canonical.Number `json:",omitzero"`
+	TransactionID canonical.Number `json:"TransactionId,omitzero"`
 }
 
 type transactionResult struct {
-	PnRef           canonical.Number
-	TransactionType transactionType
-	Result          int
-	ResultText      string
-	AuthCode        string `json:",omitzero"`
-	TotalAmount     codec.Decimal
+	PnRef                    canonical.Number
+	TransactionID            canonical.Number `json:"TransactionId"`
+	OriginalTransactionPnRef canonical.Number `json:",omitzero"`
+	TransactionType          transactionType
+	Result                   int
+	ResultText               string
+	AuthCode                 string `json:",omitzero"`
+	HostCode                 string `json:",omitzero"`
+	ProcessorError           string `json:",omitzero"`
+	TotalAmount              codec.Decimal
+	CardDetails              *cardResult `json:",omitzero"`
 }
 
-// transactionDetail is a line of a report.
-type transactionDetail struct {
-	PnRef           canonical.Number
-	MerchantKey     canonical.Number
-	CustomerKey     canonical.Number `json:",omitzero"`
-	ContractKey     canonical.Number `json:",omitzero"`
-	TransactionType transactionType
-	TransactionDate codec.DateTime
-	Status          string
-	Result          int
-	ResultText      string
-	AuthCode        string `json:",omitzero"`
-	Attempts        int
-	TotalAmount     codec.Decimal
-	RefundedAmount  codec.Decimal
-	InvoiceNumber   string `json:",omitzero"`
-	PaymentType     string
-	AccountNumber   string `json:",omitzero"`
-	Token           string `json:",omitzero"`
-}
-
-type transactionQuery struct {
-	BeginDate     *string `codec:"date"`
-	EndDate       *string `codec:"date"`
-	CustomerKey   canonical.Number
-	ContractKey   canonical.Number
-	PageSize      int
-	PageNumber    int
-	SortDirection direction `enum:"Asc,Desc"`
+type cardResult struct {
+	AuthorizedAmount  codec.Decimal
+	AuthorizationCode string `json:",omitzero"`
+	CardData          cardData
 }
 
 func (transactionRequest) DataContract() codec.Contract {
@@ -108,14 +117,11 @@ func (transactionResult) DataContract() codec.Contract {
 	return gateway("Transactions.Responses", "TransactionResponse")
 }
 
-func (transactionQuery) DataContract() codec.Contract {
-	return gateway("Reports.Requests", "GetTransactions")
+func (transactionField) DataContract() codec.Contract {
+	return gateway("Transactions.DTO", "CustomField")
 }
 
-func (transactionDetail) DataContract() codec.Contract {
-	return gateway("Reports.Responses", "TransactionDetail")
-}
-
+func (cardResult) DataContract() codec.Contract  { return gateway("Transactions.DTO", "CardDetails") }
 func (cardData) DataContract() codec.Contract    { return gateway("Transactions.DTO", "CardData") }
 func (checkData) DataContract() codec.Contract   { return gateway("Transactions.DTO", "CheckData") }
 func (invoiceData) DataContract() codec.Contract { return gateway("Transactions.DTO", "InvoiceData") }

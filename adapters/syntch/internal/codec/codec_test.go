@@ -23,8 +23,10 @@ type order struct {
 
 type item struct{ Text string }
 
-func (order) DataContract() codec.Contract { return codec.Contract{Name: "Order", Namespace: "urn:a"} }
-func (item) DataContract() codec.Contract  { return codec.Contract{Name: "Item", Namespace: "urn:b"} }
+func (order) DataContract() codec.Contract {
+	return codec.Contract{Name: "Order", Namespace: "urn:a", Subclassed: true}
+}
+func (item) DataContract() codec.Contract { return codec.Contract{Name: "Item", Namespace: "urn:b"} }
 
 func TestXMLIsWrittenAsDotNetWritesIt(t *testing.T) {
 	t.Parallel()

@@ -56,7 +56,6 @@ const (
 type member struct {
 	name     string
 	index    int
-	rank     int // in sorted
 	kind     kind
 	nullable bool
 	wrapped  bool // in a wire.Optional
@@ -80,21 +79,30 @@ func (c *Codec) Layout(t reflect.Type) *Layout {
 		l.members, l.folded[strings.ToLower(m.name)] = append(l.members, m), m
 	}
 	l.sorted = slices.Clone(l.members)
-	if !l.Ordered {
-		slices.SortFunc(l.sorted, baseFirst)
-	}
-	for rank, m := range l.sorted {
-		m.rank = rank
-	}
+	slices.SortFunc(l.sorted, l.order())
 	c.layouts.Store(t, l)
 	return l
 }
+
+// order returns the order in which the members are written.
+func (l *Layout) order() func(a, b *member) int {
+	switch {
+	case l.Ordered:
+		return func(a, b *member) int { return cmp.Compare(a.index, b.index) }
+	case l.Subclassed:
+		return baseFirst
+	default:
+		return byName
+	}
+}
+
+func byName(a, b *member) int { return strings.Compare(a.name, b.name) }
 
 // baseFirst is .NET's order: by byte value, but a base class's members before its subclass's.
 func baseFirst(a, b *member) int {
 	switch {
 	case a.derived == b.derived:
-		return strings.Compare(a.name, b.name)
+		return byName(a, b)
 	case a.derived:
 		return 1
 	default:

@@ -101,15 +101,14 @@ func (r *xmlReader) members(parent *etree.Element, l *Layout, path string) wire.
 // orderOf returns the order that an element's children are held to. Where it is not known whether a
 // subclass declares the derived members, that is whichever of the two loses fewer of them.
 func (r *xmlReader) orderOf(parent *etree.Element, l *Layout) func(a, b *member) int {
-	byRank := func(a, b *member) int { return cmp.Compare(a.rank, b.rank) }
-	if l.Ordered || (l.Subclassed && r.operation == l.Name) {
-		return byRank
-	}
-	byName := func(a, b *member) int { return strings.Compare(a.name, b.name) }
-	if l.dropped(parent, byName) < l.dropped(parent, byRank) {
+	switch {
+	case l.Ordered, l.Subclassed && r.operation == l.Name:
+		return l.order()
+	case l.dropped(parent, baseFirst) < l.dropped(parent, byName):
+		return baseFirst
+	default:
 		return byName
 	}
-	return byRank
 }
 
 // dropped counts the children that .NET would skip, as they come after one that follows them in order.
