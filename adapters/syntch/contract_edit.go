@@ -79,6 +79,27 @@ func (e *contractEdit) warnOfLimits(before canonical.Subscription) {
 	}
 }
 
+// warnOfUnheeded names the changes that a request asked for and that billing did not make, as on a
+// subscription whose dates or state another dialect decides.
+func warnOfUnheeded(in *contractRequest, before, after contractDetail, f *adapters.Findings) {
+	unreported := review{Findings: new(adapters.Findings)}
+	start := unreported.date("StartDate", in.StartDate, dateOf(before.StartDate))
+	warnIfUnheeded(f, "StartDate", &start, dateOf(before.StartDate), dateOf(after.StartDate))
+	warnIfUnheeded(f, "BillingInterval", in.BillingInterval, before.BillingInterval, after.BillingInterval)
+	warnIfUnheeded(f, "BillingPeriod", in.BillingPeriod, before.BillingPeriod, after.BillingPeriod)
+	warnIfUnheeded(f, "ActivationStatus", in.ActivationStatus, before.ActivationStatus, after.ActivationStatus)
+	if in.EndDate != nil && *in.EndDate == "" && dateOf(after.EndDate) != openEnd() {
+		f.Warn(warnNoEffect, "EndDate", "an empty EndDate was ignored; to remove the end, send %s", openEnd())
+	}
+}
+
+func warnIfUnheeded[T comparable](f *adapters.Findings, field string, sent *T, before, after T) {
+	if sent != nil && *sent != before && *sent != after {
+		const message = "%s is %v, not the %v that was sent, since the contract's other terms decide it; change it in the dialect that made it"
+		f.Warn(warnNoEffect, field, message, field, after, *sent)
+	}
+}
+
 func (e *contractEdit) overlay(mode editMode) {
 	w, in := &e.wants, e.in
 	mapping.Take(&w.Token, in.Token)

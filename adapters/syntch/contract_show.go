@@ -42,9 +42,14 @@ func hides(b canonical.Bundle) string {
 	return ""
 }
 
-// presentContract is showContract with the date that will in fact be billed next.
+// presentContract returns a contract for a reply, and warns of what would mislead in it.
 func presentContract(r *request, tx *billing.Tx, b canonical.Bundle) (contractDetail, error) {
 	r.Showing(b, currency)
+	return foretellContract(tx, b)
+}
+
+// foretellContract is showContract with the date that will in fact be billed next.
+func foretellContract(tx *billing.Tx, b canonical.Bundle) (contractDetail, error) {
 	d, err := showContract(b)
 	if err != nil {
 		return d, err

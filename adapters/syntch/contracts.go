@@ -1,6 +1,7 @@
 package syntch
 
 import (
+	"github.com/billbox/billbox/adapters"
 	"github.com/billbox/billbox/adapters/internal/mapping"
 	"github.com/billbox/billbox/canonical"
 	"github.com/billbox/billbox/canonical/billing"
@@ -18,6 +19,9 @@ func createContract(r *request, in *contractRequest) (detail contractDetail, err
 	customer, err := customerKey(r)
 	if err != nil {
 		return detail, err
+	}
+	if in.ContractKey != 0 {
+		r.Warn(adapters.WarnReadOnly, "ContractKey", "ContractKey was ignored, and a new contract was made; to replace one, PUT it")
 	}
 	err = r.Update(func(tx *billing.Tx) error {
 		if err := checkCustomer(tx, customer); err != nil {
@@ -39,8 +43,17 @@ func patchContract(r *request, in *contractRequest) (contractDetail, error) {
 
 func changeContract(r *request, in *contractRequest, mode editMode) (detail contractDetail, err error) {
 	err = withContracts(r, 1, r.Update, func(tx *billing.Tx, b canonical.Bundle) error {
+		before, err := foretellContract(tx, b)
+		if err != nil {
+			return err
+		}
+		r.Before = before
 		detail, err = saveContract(r, tx, b, in, mode)
-		return err
+		if err != nil {
+			return err
+		}
+		warnOfUnheeded(in, before, detail, &r.Findings)
+		return nil
 	})
 	return detail, err
 }

@@ -38,6 +38,11 @@ func patchCustomer(r *request, in *customerRequest) (customerDetail, error) {
 
 func changeCustomer(r *request, in *customerRequest, mode editMode) (customerDetail, error) {
 	return withCustomer(r, r.Update, func(tx *billing.Tx, c *canonical.Customer) error {
+		before, err := showCustomer(c)
+		if err != nil {
+			return err
+		}
+		r.Before = before
 		if err := editCustomer(c, in, mode, &r.Findings); err != nil {
 			return err
 		}

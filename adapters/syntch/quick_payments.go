@@ -72,7 +72,7 @@ func quickKey(tx *billing.Tx) (string, error) {
 	}
 	sb := tx.Sandbox()
 	sum := sha256.Sum256(fmt.Appendf(nil, "quick\x00%s\x00%s\x00%d", sb.Name, sb.Key, note.Number))
-	return fmt.Sprintf("%x.%s", sum[:12], sb.Name), nil
+	return fmt.Sprintf("%x-%s", sum[:12], sb.Name), nil
 }
 
 func readQuickKey(r *request, _ *nothing) (reply quickKeyReply, err error) {
@@ -121,7 +121,7 @@ func enterByQuickKey(r *request, key string) (nothing, error) {
 		Kind: adapters.Unauthorized, Code: "Unauthorized",
 		Message: "QuickPaymentsKey is no merchant's key; POST /api/quickpayments/merchants/1/keys gives it",
 	}
-	_, sandbox, _ := strings.Cut(key, ".")
+	_, sandbox, _ := strings.Cut(key, "-")
 	r.Claimed = r.Sandboxes.ByName(sandbox)
 	if r.Claimed == nil {
 		return nothing{}, refusal

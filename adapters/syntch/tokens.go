@@ -12,7 +12,7 @@ import (
 )
 
 // tokenKind is cards or checks, whose operations differ only in their fields.
-type tokenKind[In codec.Type, Out any] struct {
+type tokenKind[In, Out codec.Type] struct {
 	noun, typeName string
 	method         canonical.MethodType
 	edit           func(*canonical.PaymentMethod, *In, editMode, *adapters.Findings) (tokenFormat, error)
@@ -90,6 +90,11 @@ func (k tokenKind[In, Out]) patch(r *request, in *In) (Out, error) { return k.ch
 
 func (k tokenKind[In, Out]) change(r *request, in *In, mode editMode) (out Out, err error) {
 	err = k.each(r, 1, r.Update, func(tx *billing.Tx, m *canonical.PaymentMethod) error {
+		before, err := k.show(m)
+		if err != nil {
+			return err
+		}
+		r.Before = before
 		owner := m.Customer
 		format, err := k.edit(m, in, mode, &r.Findings)
 		if err != nil {

@@ -194,6 +194,9 @@ func (t *transaction) answer(tx *billing.Tx, p *canonical.Payment, method *canon
 		return err
 	}
 	m := newest[0]
+	if err := t.NoteIdempotencyKey(tx, "IdempotencyKey", t.in.IdempotencyKey); err != nil {
+		return err
+	}
 	if !reflect.ValueOf(t.remarks).IsZero() {
 		if err := saveNote(tx, lineSeries, m.Number, t.remarks); err != nil {
 			return err

@@ -39,14 +39,20 @@ func (t DateTime) MarshalJSON() ([]byte, error) {
 	return []byte(t.Format(`"` + secondsLayout + `.0000000"`)), nil
 }
 
+// PlainDate respells the framework's stock date in ISO 8601, as its writer saw it. Any other text stays.
+func PlainDate(value string) string {
+	parts := wcfDate.FindStringSubmatch(value)
+	if parts == nil {
+		return value
+	}
+	millis, _ := strconv.ParseInt(parts[1], 10, 64)
+	offset, _ := time.ParseDuration(parts[2] + "h" + parts[3] + "m") // zero if there is none
+	return time.UnixMilli(millis).UTC().Add(offset).Format(secondsLayout)
+}
+
 // ParseDate reads the day of any date that the framework takes, as its writer saw it.
 func ParseDate(field, value string, f *adapters.Findings) (canonical.Date, error) {
-	if parts := wcfDate.FindStringSubmatch(value); parts != nil {
-		millis, _ := strconv.ParseInt(parts[1], 10, 64)
-		offset, _ := time.ParseDuration(parts[2] + "h" + parts[3] + "m") // zero if there is none
-		value = time.UnixMilli(millis).UTC().Add(offset).Format(time.DateOnly)
-	}
-	t, err := wire.ParseTime(field, value, time.UTC, f)
+	t, err := wire.ParseTime(field, PlainDate(value), time.UTC, f)
 	if err != nil {
 		return 0, err
 	}

@@ -26,6 +26,9 @@ type Request struct {
 	format   format // of the body, if there is one
 	fields   wire.Object
 	keys     map[string]string // by the name in the declared route
+	// Before is the record as it was shown before the request changed it, if it did. A read-only
+	// member that is sent back with its value from there draws no warning.
+	Before codec.Type
 }
 
 // read gathers the fields. On a declared route the path overrides the body, the query the path, and
@@ -149,6 +152,25 @@ func (r *Request) bind(in any) error {
 	}
 	habits := wire.Habits{AnyCase: r.format != formatXML, LooseTypes: true}
 	return r.service.binder.Bind(r.fields, r.endpoint.Request, in, habits, &r.Findings)
+}
+
+// warnOfReadOnly compares the request's read-only members with its result.
+func (r *Request) warnOfReadOnly(result any) error {
+	after, isRecord := result.(codec.Type)
+	if !isRecord || r.endpoint.Request == "" {
+		return nil
+	}
+	for name, value := range r.fields {
+		if written, isText := value.(string); isText {
+			r.fields[name] = codec.PlainDate(written)
+		}
+	}
+	// A new record was blank, so the zeros that a typed client sends for it are no change.
+	before := r.Before
+	if before == nil {
+		before = Nothing{}
+	}
+	return r.service.binder.WarnOfReadOnly(r.fields, r.endpoint.Request, &r.Findings, before, after)
 }
 
 // Texts returns the values of a route's key, which are separated by commas, without repeats.

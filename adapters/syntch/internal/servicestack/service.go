@@ -132,6 +132,9 @@ func (s *Service) serve(c *adapters.Call, e *endpoint) (adapters.Reply, error) {
 	if err != nil {
 		return adapters.Reply{}, err
 	}
+	if err := r.warnOfReadOnly(result); err != nil {
+		return adapters.Reply{}, err
+	}
 	if e.Reply == "" || r.target.oneWay {
 		return adapters.Reply{Status: http.StatusNoContent}, nil
 	}
