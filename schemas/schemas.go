@@ -5,6 +5,7 @@
 package schemas
 
 import (
+	"bytes"
 	"embed"
 	"encoding/json"
 	"fmt"
@@ -13,6 +14,8 @@ import (
 	"sync"
 
 	"github.com/xeipuuv/gojsonschema"
+
+	"github.com/billbox/billbox/internal/draft7"
 )
 
 //go:embed *.json
@@ -58,19 +61,17 @@ func compile(name string) (*Schema, error) {
 		return nil, err
 	}
 	var root struct {
-		Ref         string                     `json:"$ref"`
-		Definitions map[string]json.RawMessage `json:"definitions"`
+		Definitions map[string]any `json:"definitions"`
 	}
-	if err := json.Unmarshal(data, &root); err != nil {
+	decoder := json.NewDecoder(bytes.NewReader(data))
+	decoder.UseNumber()
+	if err := decoder.Decode(&root); err != nil {
 		return nil, fmt.Errorf("schema file %s: %w", file, err)
 	}
 	if _, ok := root.Definitions[definition]; !ok {
 		return nil, fmt.Errorf("there is no schema %q; a name looks like addpay/Transaction", name)
 	}
-	root.Ref = "#/definitions/" + definition
-	loader := gojsonschema.NewSchemaLoader()
-	loader.Draft, loader.AutoDetect = gojsonschema.Draft7, false
-	schema, err := loader.Compile(gojsonschema.NewGoLoader(root))
+	schema, err := draft7.Compile(map[string]any{"$ref": "#/definitions/" + definition, "definitions": root.Definitions})
 	if err != nil {
 		return nil, fmt.Errorf("schema %s: %w", name, err)
 	}
@@ -102,12 +103,15 @@ func (s *Schema) Validate(document any) ([]Violation, error) {
 	slices.SortStableFunc(found, func(a, b Violation) int {
 		return strings.Compare(a.Field+" "+a.Rule, b.Field+" "+b.Rule)
 	})
-	return found, nil
+	return slices.Compact(found), nil
 }
 
 func violation(e gojsonschema.ResultError) Violation {
 	field := strings.TrimPrefix(strings.TrimPrefix(e.Context().String(), "(root)"), ".")
 	v := Violation{Field: field, Rule: e.Type()}
+	if rule, ok := draft7.BreaksFormat(e); ok {
+		return Violation{Field: field, Rule: "format", Message: rule + "; got " + brief(e.Value())}
+	}
 	detail := e.Details()
 	switch v.Rule {
 	case "required":
