@@ -72,18 +72,27 @@ func unprintable(r rune) bool { return unicode.IsControl(r) && r != '\n' && r !=
 // redact hides the run's secrets in a failure, and shortens its reply.
 func (p *player) redact(f *Failure) {
 	const longestReply = 1000
+	f.Request = p.hide(f.Request)
+	f.Reply = p.hide(f.Reply)
+	f.Error = p.hide(f.Error)
+	for i, d := range f.Differences {
+		f.Differences[i] = Difference{Path: d.Path, Expected: p.hide(d.Expected), Actual: p.hide(d.Actual)}
+	}
+	for i, warning := range f.Warnings {
+		f.Warnings[i] = p.hide(warning)
+	}
+	if len(f.Reply) > longestReply {
+		f.Reply = strings.ToValidUTF8(f.Reply[:longestReply], "") + "…"
+	}
+}
+
+// hide masks the secrets in a text.
+func (p *player) hide(text string) string {
 	var pairs []string
 	for _, s := range p.secrets() {
 		if len(s.text) >= minDistinctive {
 			pairs = append(pairs, s.text, "***")
 		}
 	}
-	hide := strings.NewReplacer(pairs...).Replace
-	f.Request, f.Reply, f.Error = hide(f.Request), hide(f.Reply), hide(f.Error)
-	for i, d := range f.Differences {
-		f.Differences[i] = Difference{Path: d.Path, Expected: hide(d.Expected), Actual: hide(d.Actual)}
-	}
-	if len(f.Reply) > longestReply {
-		f.Reply = strings.ToValidUTF8(f.Reply[:longestReply], "") + "…"
-	}
+	return strings.NewReplacer(pairs...).Replace(text)
 }

@@ -52,6 +52,7 @@ func TestEachExpectationHoldsAndCanFail(t *testing.T) {
 		"/xml":  `<R xmlns="urn:r" xmlns:i="urn:i"><A>8.20</A><B i:nil="true"/><C>1</C><C>2</C></R>`,
 		"/yaml": "tax: '19.60'\nlimit: 20\n",
 		"/form": "a=1&b=x+y",
+		"/odd":  `{"at":"2025-02-28T09:00:00Z","short":"2025-02-28T9:00:00Z","twice":1,"twice":2}`,
 	}
 	target := foreign(t, func(w http.ResponseWriter, r *http.Request) {
 		w.Header().Set("Content-Type", "application"+r.URL.Path)
@@ -90,6 +91,16 @@ func TestEachExpectationHoldsAndCanFail(t *testing.T) {
 		{"xml", `xml: {/R: {$children: [A, B, C, C]}}`, `xml: {/R: {$children: [A, B]}}`, "xml /R"},
 		{"xml", `text: {$contains: <A>}`, `json: {$absent: true}`, "$"},
 		{"yaml", `json: {tax: "19.60", limit: 20}`, `xml: {/a: {$absent: true}}`, "xml /a"},
+		{"json", `schema: {properties: {day: {format: date}}}`, `schema: {properties: {day: {format: date-time}}}`, "schema"},
+		{"json", `schema: {properties: {n: {const: 8.2}}}`, `schema: {properties: {n: {const: 8.1999999999999999}}}`, "schema"},
+		{"json", `schema: {properties: {s: {enum: [2, "1"]}}}`, `schema: {properties: {big: {enum: [9007199254740992]}}}`, "schema"},
+		{"json", `paths: {"$.list[*].a": {$not: 2}}`, `paths: {"$.list[*].a": {$not: 3}}`, "$.list[*].a"},
+		{"json", `paths: {"$.list[*].a": {$not: [3, 1]}}`, `paths: {"$.list[*].a": {$not: {$any: [3, 4]}}}`, "$.list[*].a"},
+		{"json", `json: {list: {$exact: {$contains: {a: 3}}}}`, `json: {list: {$exact: {$contains: {a: 1}}}}`, "$.list"},
+		{"xml", `xml: {//C: {$not: 3}}`, `xml: {//C: {$not: 2}}`, "xml //C"},
+		{"xml", `xml: {/R/B: ""}`, `xml: {/R: ""}`, "xml /R"},
+		{"odd", `json: {at: {$type: datetime}}`, `json: {short: {$type: datetime}}`, "$.short"},
+		{"odd", `json: {twice: 2}`, `json: {twice: 1}`, "$.twice"},
 		{"form", `form: {a: 1, b: x y}`, `text: ""`, "text"},
 	} {
 		step := "dialect: addpay\nsteps:\n- request: GET /" + c.body + "\n  expect:\n    status: 200\n    "

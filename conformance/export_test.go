@@ -9,7 +9,7 @@ import (
 
 // OnlyCallsThatReplay is false for a fixture that changes its sandbox in a way that no journal records.
 func (f Fixture) OnlyCallsThatReplay() bool {
-	return !slices.ContainsFunc(f.def.Steps, func(step *value.Node) bool {
+	return !slices.ContainsFunc(slices.Collect(f.def.Steps), func(step *value.Node) bool {
 		line := step.Get("request")
 		return line != nil && !strings.HasPrefix(line.Text, "GET") && (strings.Contains(line.Text, "$sandbox") || strings.Contains(line.Text, "/_billbox"))
 	})
@@ -19,7 +19,7 @@ func (f Fixture) OnlyCallsThatReplay() bool {
 func (f Fixture) FailingAtItsEnd() Fixture {
 	def := *f.def
 	step, _ := value.ParseJSON([]byte(`{"request": "GET /_billbox/health", "expect": 418}`)) // a constant
-	def.Steps = append(slices.Clip(def.Steps), step)
+	def.Steps = slices.Values(append(slices.Collect(def.Steps), step))
 	return Fixture{&def}
 }
 

@@ -7,6 +7,8 @@ import (
 	"slices"
 )
 
+// These types keep to the schema of Jenkins's xunit plugin, junit-10.xsd, which is the strictest reader's.
+// It requires errors, and refuses skipped on testsuites, and file and line on a testcase.
 type junitReport struct {
 	XMLName xml.Name `xml:"testsuites"`
 	junitCounts
@@ -17,22 +19,24 @@ type junitCounts struct {
 	Name     string `xml:"name,attr"`
 	Tests    int    `xml:"tests,attr"`
 	Failures int    `xml:"failures,attr"`
-	Skipped  int    `xml:"skipped,attr"`
+	Errors   int    `xml:"errors,attr"` // always 0: whatever goes wrong is a failure
 }
 
 type junitSuite struct {
 	junitCounts
-	Cases []junitCase `xml:"testcase"`
+	Skipped int         `xml:"skipped,attr"`
+	File    string      `xml:"file,attr,omitempty"`
+	Cases   []junitCase `xml:"testcase"`
 }
 
 type junitCase struct {
 	Name    string     `xml:"name,attr"`
 	Class   string     `xml:"classname,attr"`
-	File    string     `xml:"file,attr,omitempty"`
-	Line    int        `xml:"line,attr,omitempty"`
+	File    string     `xml:"-"` // written on its suite
 	Time    string     `xml:"time,attr,omitempty"`
 	Failure *junitNote `xml:"failure"`
 	Skipped *junitNote `xml:"skipped"`
+	Output  string     `xml:"system-out,omitempty"`
 }
 
 type junitNote struct {
@@ -45,9 +49,15 @@ func (n *junitCounts) count(c junitCase) {
 	if c.Failure != nil {
 		n.Failures++
 	}
+}
+
+func (s *junitSuite) add(c junitCase) {
+	s.count(c)
 	if c.Skipped != nil {
-		n.Skipped++
+		s.Skipped++
 	}
+	s.File = c.File
+	s.Cases = append(s.Cases, c)
 }
 
 // junit writes cases in one suite per class.
@@ -59,8 +69,7 @@ func junit(name string, cases []junitCase) []byte {
 			i, report.Suites = len(report.Suites), append(report.Suites, &junitSuite{junitCounts: junitCounts{Name: c.Class}})
 		}
 		report.count(c)
-		report.Suites[i].count(c)
-		report.Suites[i].Cases = append(report.Suites[i].Cases, c)
+		report.Suites[i].add(c)
 	}
 	out, _ := xml.MarshalIndent(report, "", "  ") // these types always encode
 	return fmt.Appendf(nil, "%s%s\n", xml.Header, out)
@@ -70,7 +79,8 @@ func junit(name string, cases []junitCase) []byte {
 func (r *Report) JUnit() []byte {
 	var cases []junitCase
 	for _, result := range r.Results {
-		c := junitCase{Name: result.Name, Class: result.File, File: result.File, Line: result.Line, Time: fmt.Sprintf("%.3f", result.Seconds)}
+		c := junitCase{Name: result.Name, Class: result.File, File: result.File, Time: fmt.Sprintf("%.3f", result.Seconds)}
+		c.Output = result.Warnings.String()
 		if f := result.Failure; f != nil {
 			c.Failure = &junitNote{f.Error, f.String()}
 			if len(f.Differences) > 0 {

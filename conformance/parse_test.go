@@ -67,6 +67,31 @@ func TestAMistakeNamesItsFileLineAndFix(t *testing.T) {
 	}
 }
 
+func TestAMistakeQuotesWhatWasWrittenAndNamesItsCause(t *testing.T) {
+	t.Parallel()
+	const head = "dialect: addpay\nsteps:\n  - {request: GET /x, expect: 200, capture: {id: $.id}}\n" // what follows is on line 4
+	const get = "  - request: GET /y\n"
+	for _, c := range []struct{ text, want string }{
+		{"  - request: get /v2/$id", `got "get /v2/$id", whose method is not in capitals`},
+		{"  - request: GET v2/$merchant", `got "GET v2/$merchant", which is "GET v2/1"`},
+		{"  - receiver: [$id, a]", `got ["$id","a"]`},
+		{"  - outcomes: decline", "4: outcomes takes a list, such as [decline]"},
+		{get + "     expect: {status: 200}", "5: the indentation of this line does not fit the lines around it; remove a space"},
+		{get + "    json: {a: 1}\n\n     expect: {status: 200}", "7: the indentation"},
+		{get + "   expect: {status: 200}", "5: the indentation of this line does not fit the lines around it; add a space"},
+		{"   - {request: GET /y, expect: 200}\n  - clock: 1d", "4: the indentation"},
+		{get + "    expect:\n      status: 200\n       json: {a: 1}", "7: the indentation"},
+		{get + "    expect: {status: 200, xml: {/a: {$order: []}}}", "5: $order: [] expects nothing"},
+		{get + "    expect: {status: 200, schema: {unevaluatedProperties: false}}", "5: in this schema, the keyword unevaluated"},
+		{get + "    expect: {status: 200, schema: {$schema: 'https://json-schema.org/draft/2020-12/schema'}}", "only draft 7"},
+	} {
+		_, err := conformance.Parse("f.yaml", []byte(head+c.text))
+		if err == nil || !strings.Contains(err.Error(), c.want) {
+			t.Errorf("%s\ngives %v\nwant  %s", c.text, err, c.want)
+		}
+	}
+}
+
 func TestValuesThatMultiplyAreRefused(t *testing.T) {
 	t.Parallel()
 	aliases, variables := "vars:\n  a: &a [1]\n", "steps: [{clock: $j}]\nvars:\n  a: text\n"

@@ -29,12 +29,16 @@ type player struct {
 	in       *account
 	scope    vars.Scope
 	receiver *receiver
+	warnings *Warnings
 }
 
-// play runs a fixture in an account or, if that is nil, in a fresh sandbox.
+func (r *runner) newPlayer(f *fixture.Fixture) *player { return &player{runner: r, fixture: f} }
+
+// play runs the fixture in an account or, if that is nil, in a fresh sandbox.
 // It returns the name of the sandbox if that still exists afterwards.
-func (r *runner) play(ctx context.Context, f *fixture.Fixture, in *account) (sandbox string, failure *Failure) {
-	p := &player{runner: r, fixture: f, in: in}
+func (p *player) play(ctx context.Context, in *account) (sandbox string, failure *Failure) {
+	f := p.fixture
+	p.in = in
 	if in == nil {
 		p.in = &account{name: "conform-" + randomHex(), key: randomHex() + randomHex()}
 	}
@@ -52,13 +56,13 @@ func (r *runner) play(ctx context.Context, f *fixture.Fixture, in *account) (san
 	if err := p.createSandbox(ctx); err != nil {
 		return "", p.place(&Failure{Error: "creating its sandbox: " + err.Error()}, f.Line)
 	}
-	if failure = p.steps(ctx); failure != nil && r.Keep {
+	if failure = p.steps(ctx); failure != nil && p.Keep {
 		return p.in.name, failure
 	}
 	// The fixture may have deleted the sandbox itself, and a leftover changes no result.
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), probeTimeout)
 	defer cancel()
-	_ = r.control(ctx, http.MethodDelete, sandboxPath(p.in.name), nil, nil)
+	_ = p.control(ctx, http.MethodDelete, sandboxPath(p.in.name), nil, nil)
 	return "", failure
 }
 
@@ -82,7 +86,7 @@ func (p *player) newScope(ctx context.Context) vars.Scope {
 	}
 	scope := p.fixture.Scope(builtins)
 	for name, text := range p.Vars {
-		old := p.fixture.Vars.Get(name)
+		old := p.fixture.Vars().Get(name)
 		v := value.Str(text)
 		if value.IsNumber(text) && (old == nil || old.Kind != value.String) {
 			v.Kind = value.Number
@@ -100,7 +104,7 @@ func (p *player) createSandbox(ctx context.Context) error {
 	}}
 	scope := p.scope
 	scope.Now = func() (time.Time, error) { return time.Now(), nil } // there is no sandbox clock yet
-	for _, setting := range p.fixture.Sandbox.Entries() {
+	for _, setting := range p.fixture.Sandbox().Entries() {
 		var err error
 		if setting.Value, err = scope.Expand(setting.Value, nil); err != nil {
 			return err
@@ -111,7 +115,7 @@ func (p *player) createSandbox(ctx context.Context) error {
 }
 
 func (p *player) steps(ctx context.Context) *Failure {
-	for _, template := range p.fixture.Steps {
+	for template := range p.fixture.Steps {
 		cases, _ := fixture.Cases(template) // checked when the file was read
 		for _, c := range cases {
 			if failure := p.step(ctx, template, c); failure != nil {
@@ -166,7 +170,9 @@ func (p *player) call(ctx context.Context, step *fixture.Step) *Failure {
 		}
 		failure.Status, failure.Reply = res.status, string(res.Body)
 		failure.Warnings = res.Header.Values("Billbox-Warning")
-		if failure.Differences = p.judge(step, res); len(failure.Differences) == 0 {
+		failure.Differences = p.judge(step, res)
+		if len(failure.Differences) == 0 {
+			p.noteWarnings(step.Line, failure.Request, step.Expect.Unexpected(failure.Warnings))
 			return nil
 		}
 	case step.Expect.Status.Text == fixture.Dropped && dropped(err):
@@ -188,10 +194,17 @@ func (p *player) judge(step *fixture.Step, res *reply) []Difference {
 		return found // the rest would only differ as a consequence
 	}
 	found := step.Expect.Message(&res.Message)
+	warnings := res.Header.Values("Billbox-Warning")
 	if p.billbox {
-		found = append(found, step.Expect.Warnings(res.Header.Values("Billbox-Warning"))...)
+		found = append(found, step.Expect.Warnings(warnings)...)
 	}
-	return slices.Concat(found, p.capture(step, &res.Message))
+	found = slices.Concat(found, p.capture(step, &res.Message))
+	if len(found) == 0 && p.FailOnWarnings {
+		for _, warning := range step.Expect.Unexpected(warnings) {
+			found = append(found, Difference{Path: "warnings", Expected: "only those that the step lists", Actual: warning})
+		}
+	}
+	return found
 }
 
 func (p *player) capture(step *fixture.Step, m *match.Message) []Difference {

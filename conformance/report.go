@@ -25,6 +25,7 @@ type Report struct {
 	Passed   int        `json:"passed"`
 	Failed   int        `json:"failed"`
 	Skipped  int        `json:"skipped"`
+	Warnings int        `json:"warnings"` // that passing steps did not expect
 	Seconds  float64    `json:"seconds"`
 	Results  []Result   `json:"results"`  // in the order of the fixtures
 	Coverage []Coverage `json:"coverage"` // empty unless the target is billbox
@@ -32,16 +33,17 @@ type Report struct {
 
 // Result is how one fixture went.
 type Result struct {
-	ID      string   `json:"id"`
-	File    string   `json:"file"`
-	Line    int      `json:"line"`
-	Name    string   `json:"name"`
-	Basis   string   `json:"basis,omitempty"`
-	Outcome Outcome  `json:"outcome"`
-	Reason  string   `json:"reason,omitempty"`  // for a skip
-	Sandbox string   `json:"sandbox,omitempty"` // where its records still are
-	Failure *Failure `json:"failure,omitempty"`
-	Seconds float64  `json:"seconds"`
+	ID       string    `json:"id"`
+	File     string    `json:"file"`
+	Line     int       `json:"line"`
+	Name     string    `json:"name"`
+	Basis    string    `json:"basis,omitempty"`
+	Outcome  Outcome   `json:"outcome"`
+	Reason   string    `json:"reason,omitempty"`  // for a skip
+	Sandbox  string    `json:"sandbox,omitempty"` // where its records still are
+	Failure  *Failure  `json:"failure,omitempty"`
+	Warnings *Warnings `json:"warnings,omitempty"` // nil if there were none
+	Seconds  float64   `json:"seconds"`
 }
 
 // Failure is the step at which a fixture stopped.
@@ -73,6 +75,9 @@ func (r *Report) finish(coverage []Coverage, took time.Duration) {
 	counts := map[Outcome]int{}
 	for _, result := range r.Results {
 		counts[result.Outcome]++
+		if result.Warnings != nil {
+			r.Warnings += result.Warnings.Count
+		}
 	}
 	r.Passed, r.Failed, r.Skipped = counts[Passed], counts[Failed], counts[Skipped]
 	r.OK, r.Coverage, r.Seconds = r.Failed == 0 && r.Passed > 0, coverage, took.Seconds()
@@ -83,6 +88,9 @@ func (r *Report) String() string {
 	var out strings.Builder
 	for _, c := range r.Coverage {
 		fmt.Fprintln(&out, c.headline())
+	}
+	if r.Warnings > 0 {
+		fmt.Fprintf(&out, "%-10s %d that their steps do not expect\n", "warnings", r.Warnings)
 	}
 	fmt.Fprintf(&out, "%d passed, %d failed, %d skipped in %.1fs\n", r.Passed, r.Failed, r.Skipped, r.Seconds)
 	if r.Passed+r.Failed == 0 {
@@ -95,15 +103,15 @@ func (c Coverage) headline() string {
 	return fmt.Sprintf("%-10s %d of %d routes", c.Dialect, len(c.Exercised), len(c.Exercised)+len(c.Missed))
 }
 
-// String returns one line, followed for a failure by its details.
+// String returns one line, followed by any unexpected warnings and the details of a failure.
 func (r Result) String() string {
 	switch r.Outcome {
 	case Failed:
-		return printable("FAIL  "+r.ID+"\n") + r.Failure.String()
+		return printable("FAIL  "+r.ID+"\n") + r.Warnings.String() + r.Failure.String()
 	case Skipped:
 		return printable("skip  " + r.ID + " (" + r.Reason + ")\n")
 	default:
-		return printable("ok    " + r.ID + "\n")
+		return printable("ok    "+r.ID+"\n") + r.Warnings.String()
 	}
 }
 

@@ -17,6 +17,10 @@ type Options struct {
 	Vars     map[string]string // override the fixtures' vars and $merchant
 	Keep     bool              // keep the sandbox of each fixture that fails
 	OnResult func(Result)      // called as each fixture ends, one call at a time
+
+	// FailOnWarnings fails a step that draws a warning which it does not expect.
+	// Otherwise such warnings are only listed in the result.
+	FailOnWarnings bool
 }
 
 type runner struct {
@@ -76,10 +80,10 @@ func Seed(ctx context.Context, target Target, fixtures []Fixture) error {
 		return err
 	}
 	for _, f := range fixtures {
-		if settings := f.def.Sandbox; len(settings.Entries()) > 0 {
+		if settings := f.def.Sandbox(); len(settings.Entries()) > 0 {
 			return fmt.Errorf("%s:%d: a seed plays in a sandbox that exists; remove sandbox, and give its settings as flags", f.def.File, settings.Line)
 		}
-		if _, failure := r.play(ctx, f.def, r.account); failure != nil {
+		if _, failure := r.newPlayer(f.def).play(ctx, r.account); failure != nil {
 			return errors.New(strings.TrimSpace(failure.String()))
 		}
 	}
@@ -117,7 +121,7 @@ func newRunner(ctx context.Context, target Target, options Options) (*runner, er
 
 func checkVars(given map[string]string, fixtures []Fixture) error {
 	for name := range given {
-		if name != "merchant" && !slices.ContainsFunc(fixtures, func(f Fixture) bool { return f.def.Vars.Get(name) != nil }) {
+		if name != "merchant" && !slices.ContainsFunc(fixtures, func(f Fixture) bool { return f.def.Vars().Get(name) != nil }) {
 			return fmt.Errorf("no selected fixture has %q among its vars", name)
 		}
 	}
@@ -144,7 +148,10 @@ func (r *runner) run(ctx context.Context, f Fixture) Result {
 		return result
 	}
 	result.Outcome = Passed
-	if result.Sandbox, result.Failure = r.play(ctx, f.def, in); result.Failure != nil {
+	p := r.newPlayer(f.def)
+	result.Sandbox, result.Failure = p.play(ctx, in)
+	result.Warnings = p.warnings
+	if result.Failure != nil {
 		result.Outcome = Failed
 	}
 	result.Seconds = time.Since(started).Seconds()

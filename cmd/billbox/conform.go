@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -17,6 +18,7 @@ type conformFlags struct {
 	reportFiles
 	target     conformance.Target
 	vars       []string
+	failOn     []string
 	list, keep bool
 }
 
@@ -29,9 +31,12 @@ func newConformCommand() *cobra.Command {
 
 On billbox each fixture gets a fresh sandbox, which is deleted afterwards. With --key, fixtures
 that need only credentials play in that sandbox or account, and their records stay there. On a
-server that is not billbox the others are skipped.`,
+server that is not billbox the others are skipped.
+
+Warnings that a step of your fixtures does not expect are shown, and fail it only with
+--fail-on warnings. Those of the built-in suite are counted, and listed in --json and --junit.`,
 		Example: `  billbox conform
-  billbox conform tests/billing --junit conform.xml
+  billbox conform tests/billing --fail-on warnings --junit conform.xml
   billbox conform --dialect addpay --basis documented
   billbox conform setup.yaml --target http://127.0.0.1:8420 --key test`,
 		PreRunE: func(cmd *cobra.Command, _ []string) error {
@@ -47,13 +52,17 @@ server that is not billbox the others are skipped.`,
 	flags.StringArrayVar(&f.vars, "var", nil, "set $merchant or one of a fixture's vars, as `NAME=VALUE`")
 	flags.BoolVar(&f.list, "list", false, "print the selected fixtures and play nothing")
 	flags.BoolVar(&f.keep, "keep", false, "keep the sandboxes of failed fixtures, so that their curl lines work")
+	flags.StringSliceVar(&f.failOn, "fail-on", nil, "also fail on `KIND`: warnings that a step does not expect")
 	f.selection.addFlags(cmd)
 	f.reportFiles.addFlags(cmd)
 	return cmd
 }
 
 func (f *conformFlags) run(cmd *cobra.Command, paths []string) (err error) {
-	options := conformance.Options{Keep: f.keep, Vars: map[string]string{}}
+	if err := among("--fail-on", f.failOn, []string{"warnings"}); err != nil {
+		return err
+	}
+	options := conformance.Options{Keep: f.keep, Vars: map[string]string{}, FailOnWarnings: slices.Contains(f.failOn, "warnings")}
 	for _, pair := range f.vars {
 		name, value, ok := strings.Cut(pair, "=")
 		if !ok {
@@ -88,6 +97,7 @@ func (f *conformFlags) run(cmd *cobra.Command, paths []string) (err error) {
 	}
 
 	progress := newConformProgress(cmd.OutOrStdout(), len(fixtures))
+	progress.hideWarnings = len(paths) == 0 // the built-in suite errs on purpose, and is not the user's to mend
 	options.OnResult = progress.show
 	report, err := conformance.Run(cmd.Context(), f.target, fixtures, options)
 	progress.clear()

@@ -23,8 +23,13 @@ func (r *reportFiles) addFlags(cmd *cobra.Command) {
 }
 
 func (r *reportFiles) write(report interface{ JUnit() []byte }) error {
-	if err := writeOutput(r.junit, report.JUnit()); err != nil {
-		return err
+	if r.junit != "" {
+		if err := writeOutput(r.junit, report.JUnit()); err != nil {
+			return err
+		}
+	}
+	if r.json == "" {
+		return nil
 	}
 	data, err := json.MarshalIndent(report, "", "  ")
 	if err != nil {
@@ -44,11 +49,12 @@ func writeOutput(path string, data []byte) error {
 	return os.WriteFile(path, data, 0o666)
 }
 
-// conformProgress prints a line for each result or, on a terminal, a running count in place of those that pass.
+// conformProgress prints a line for each result or, on a terminal, a running count in place of those that pass cleanly.
 type conformProgress struct {
-	out         io.Writer
-	terminal    bool
-	done, total int
+	out          io.Writer
+	terminal     bool
+	hideWarnings bool
+	done, total  int
 }
 
 func newConformProgress(out io.Writer, total int) *conformProgress {
@@ -58,7 +64,10 @@ func newConformProgress(out io.Writer, total int) *conformProgress {
 func (p *conformProgress) show(result conformance.Result) {
 	p.done++
 	p.clear()
-	if !p.terminal || result.Outcome != conformance.Passed {
+	if p.hideWarnings {
+		result.Warnings = nil
+	}
+	if !p.terminal || result.Outcome != conformance.Passed || result.Warnings != nil {
 		fmt.Fprint(p.out, result)
 	}
 	if p.terminal {

@@ -36,6 +36,16 @@ func wantInFile(t *testing.T, path, text string) {
 	}
 }
 
+func TestConformShowsWarningsAndFailsOnThemWhenAsked(t *testing.T) {
+	t.Parallel()
+	const step = "dialect: hipay\nsteps:\n  - request: POST /api/v1/client/\n    json: {name: A, emial: a}\n    expect: "
+	strict := []string{"conform", "-", "--fail-on", "warnings"}
+	wantRun(t, step+"201", []string{"conform", "-"}, 0, "stdin:3: POST /api/v1/client/", "emial", "1 passed")
+	wantRun(t, step+"201", strict, exitFailed, "emial", "1 failed")
+	wantRun(t, step+"{status: 201, warnings: [emial]}", strict, 0, "1 passed")
+	wantRun(t, step+"201", []string{"conform", "-", "--fail-on", "refused"}, exitUsage, "--fail-on must be one of warnings")
+}
+
 func TestConformExitsAsCIExpects(t *testing.T) {
 	t.Parallel()
 	const step = "dialect: hipay\nsteps:\n  - request: GET /api/v1/client/\n    "

@@ -24,6 +24,7 @@ type Difference struct {
 type actual struct {
 	*value.Node
 	untyped  bool             // from a header, XML or a form, where everything is text
+	several  bool             // a list made of all that a selector found
 	elements []*etree.Element // behind the node, or behind each of its items
 }
 
@@ -37,9 +38,17 @@ func (a actual) item(i int) actual {
 
 func (a actual) is(kind value.Kind) bool { return a.Node != nil && a.Kind == kind }
 
+// onlyChildren reports whether a is an XML element that has no text, yet is not empty.
+func (a actual) onlyChildren() bool {
+	return a.is(value.String) && a.Text == "" && len(a.elements) == 1 && len(a.elements[0].ChildElements()) > 0
+}
+
 func (a actual) describe() string {
 	if a.Node == nil {
 		return "nothing"
+	}
+	if a.onlyChildren() {
+		return "an element with children"
 	}
 	return brief(a.JSON())
 }
@@ -82,7 +91,7 @@ func isMatcher(n *value.Node) bool {
 func equalScalars(want *value.Node, got actual) bool {
 	switch {
 	case got.untyped:
-		return want.Scalar() && got.Scalar() && want.Text == got.Text
+		return want.Scalar() && got.Scalar() && want.Text == got.Text && !got.onlyChildren()
 	case want.Kind != got.Kind:
 		return false
 	case want.Kind == value.Number:

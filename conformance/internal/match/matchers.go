@@ -11,6 +11,7 @@ import (
 	"github.com/shopspring/decimal"
 
 	"github.com/billbox/billbox/conformance/internal/value"
+	"github.com/billbox/billbox/internal/draft7"
 )
 
 // Names lists the matchers.
@@ -72,7 +73,12 @@ func checkArgument(m value.Member) error {
 		}
 	case "$namespace":
 		return arg.Want(value.String, m.Key)
-	case "$any", "$children", "$order":
+	case "$order":
+		if arg.Kind == value.List && len(arg.Items) == 0 {
+			return value.Errorf(m.Line, "$order: [] expects nothing")
+		}
+		return arg.Want(value.List, m.Key)
+	case "$any", "$children":
 		return arg.Want(value.List, m.Key)
 	case "$contains":
 		if arg.Kind == value.List && len(arg.Items) == 0 {
@@ -120,13 +126,16 @@ func holds(name string, arg *value.Node, got actual, exact bool) bool {
 	}
 	switch name {
 	case "$not":
+		if got.several && !fitsLists(arg) { // no list is "failed", whatever it holds
+			return !got.contains(arg, exact)
+		}
 		return !matches(arg)
 	case "$type":
 		return got.hasType(arg.String())
 	case "$match":
 		return got.is(value.String) && regexp.MustCompile(arg.Text).MatchString(got.Text)
 	case "$contains":
-		return !slices.ContainsFunc(arg.OneOrMany(), func(part *value.Node) bool { return !got.contains(part) })
+		return !slices.ContainsFunc(arg.OneOrMany(), func(part *value.Node) bool { return !got.contains(part, exact) })
 	case "$literal":
 		return got.numeric() && got.Text == arg.Text
 	case "$length":
@@ -139,6 +148,30 @@ func holds(name string, arg *value.Node, got actual, exact bool) bool {
 	return false
 }
 
+// fitsLists reports whether any list could match want.
+func fitsLists(want *value.Node) bool {
+	if !isMatcher(want) {
+		return want.Kind == value.List
+	}
+	for _, m := range want.Members {
+		fits := false
+		switch m.Key {
+		case "$contains", "$length", "$each", "$absent", "$not":
+			fits = true
+		case "$type":
+			fits = m.Value.Text == "array"
+		case "$exact":
+			fits = fitsLists(m.Value)
+		case "$any":
+			fits = slices.ContainsFunc(m.Value.Items, fitsLists)
+		}
+		if !fits {
+			return false
+		}
+	}
+	return true
+}
+
 func (a actual) numeric() bool { return a.is(value.Number) || a.untyped && value.IsNumber(a.Text) }
 
 func (a actual) length() string {
@@ -148,16 +181,19 @@ func (a actual) length() string {
 	return ""
 }
 
-func (a actual) contains(part *value.Node) bool {
+func (a actual) contains(part *value.Node, exact bool) bool {
 	for i := range a.Items {
-		if len(compare("", part, a.item(i), false)) == 0 {
+		if len(compare("", part, a.item(i), exact)) == 0 {
 			return true
 		}
 	}
 	return a.is(value.String) && part.Scalar() && strings.Contains(a.Text, part.Text)
 }
 
-var uuidText = regexp.MustCompile(`^(?i)[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$`)
+var (
+	uuidText     = regexp.MustCompile(`^(?i)[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$`)
+	dateTimeText = regexp.MustCompile(draft7.DateTime)
+)
 
 func (a actual) hasType(name string) bool {
 	parses := func(layout string) bool {
@@ -184,5 +220,5 @@ func (a actual) hasType(name string) bool {
 	case "date":
 		return parses(time.DateOnly)
 	}
-	return parses(time.RFC3339)
+	return dateTimeText.MatchString(a.Text) && parses(time.RFC3339)
 }

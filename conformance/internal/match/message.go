@@ -165,6 +165,7 @@ func (s Selector) find(m *Message, asList bool) (actual, error) {
 		found = s.xmlPath.find(doc)
 	}
 	if asList || len(found.Items) > 1 {
+		found.several = true
 		return found, nil
 	}
 	return found.alone(), nil
@@ -182,7 +183,7 @@ func (s Selector) findJSON(m *Message) (actual, error) {
 	if s.singular() {
 		return actual{Node: list}.alone(), nil
 	}
-	return actual{Node: list}, nil
+	return actual{Node: list, several: true}, nil
 }
 
 // alone turns a list of none or one into nothing or that item.

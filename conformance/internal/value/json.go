@@ -50,6 +50,7 @@ func readContainer(dec *json.Decoder, open json.Delim) (*Node, error) {
 	if open == '[' {
 		n.Kind = List
 	}
+	seen := map[string]bool{}
 	for dec.More() {
 		item, err := readJSON(dec)
 		if err != nil {
@@ -63,6 +64,11 @@ func readContainer(dec *json.Decoder, open json.Delim) (*Node, error) {
 		if err != nil {
 			return nil, err
 		}
+		if seen[item.Text] { // clients read the last of a repeated member, so that is the one to check
+			n.Set(Member{Key: item.Text, Value: member})
+			continue
+		}
+		seen[item.Text] = true
 		n.Members = append(n.Members, Member{Key: item.Text, Value: member})
 	}
 	_, err := dec.Token()

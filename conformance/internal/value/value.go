@@ -25,7 +25,7 @@ const (
 	Map
 )
 
-// Unknown stands for a captured value while a fixture is checked before it is played.
+// Unknown, followed by its name, stands for a captured value while a fixture is checked before it is played.
 const Unknown = "\uFFFC"
 
 // Node is one value. Nodes are shared, so they never change once built.
@@ -35,6 +35,8 @@ type Node struct {
 	Items   []*Node
 	Members []Member
 	Line    int
+
+	parts []Ref // of a packed list, in place of Items: lists that hold its items between them
 }
 
 // Member is one entry of a map.
@@ -138,8 +140,11 @@ func (e *Error) Error() string { return fmt.Sprintf("%d: %s", e.Line, e.Message)
 
 // Errorf returns an *Error.
 func Errorf(line int, format string, args ...any) error {
-	return &Error{line, fmt.Sprintf(format, args...)}
+	return &Error{line, AsWritten(fmt.Sprintf(format, args...))}
 }
+
+// AsWritten turns the stand-ins for captured values back into variables.
+func AsWritten(text string) string { return strings.ReplaceAll(text, Unknown, "$") }
 
 // Suggest ends a message about an unknown word with the nearest known one, or with all of them.
 func Suggest(word string, known []string) string {

@@ -2,13 +2,10 @@ package value
 
 import (
 	"bytes"
-	"errors"
 	"strings"
 	"unicode/utf8"
 
-	"github.com/goccy/go-yaml"
 	"github.com/goccy/go-yaml/ast"
-	"github.com/goccy/go-yaml/parser"
 	"github.com/goccy/go-yaml/token"
 	"golang.org/x/text/encoding/unicode"
 )
@@ -19,21 +16,70 @@ const (
 )
 
 // ParseYAML reads the documents of a YAML file. Its errors are *Error.
-func ParseYAML(data []byte) (documents []*Node, err error) {
-	defer func() {
-		if recover() != nil { // the parser panics on some malformed input
-			documents, err = nil, Errorf(1, "this is not valid YAML")
-		}
-	}()
+func ParseYAML(data []byte) ([]*Node, error) {
 	text, err := decode(data)
 	if err != nil {
 		return nil, err
 	}
-	file, err := parser.ParseBytes(text, 0)
-	if err != nil {
-		return nil, syntaxError(err, text)
+	return newReader().parse(block{text: text, line: 1})
+}
+
+// decode returns UTF-8 whose lines end in LF or CRLF, however an editor saved the file.
+// It copies nothing in the usual cases, as the file may be long.
+func decode(data []byte) ([]byte, error) {
+	switch {
+	case bytes.HasPrefix(data, []byte{0xFE, 0xFF}), len(data) > 1 && data[0] == 0:
+		data, _ = unicode.UTF16(unicode.BigEndian, unicode.UseBOM).NewDecoder().Bytes(data)
+	case bytes.HasPrefix(data, []byte{0xFF, 0xFE}), len(data) > 1 && data[1] == 0:
+		data, _ = unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewDecoder().Bytes(data)
 	}
-	r := reader{anchors: map[string]ast.Node{}}
+	data = bytes.TrimPrefix(data, []byte("\uFEFF"))
+	if bytes.Count(data, []byte("\r")) > bytes.Count(data, []byte("\r\n")) {
+		data = []byte(strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(string(data)))
+	}
+	number := 0
+	for line := range bytes.Lines(data) {
+		number++
+		if !utf8.Valid(line) || bytes.IndexByte(line, 0) >= 0 {
+			return nil, Errorf(number, "this line is not UTF-8 text; save the file as UTF-8")
+		}
+	}
+	return data, nil
+}
+
+// reader turns the parser's trees into nodes. One reads a whole file, so anchors carry from piece to piece.
+type reader struct {
+	anchors     map[string]anchor
+	linesBefore int // the block in hand
+	count       int // of nodes so far, with aliases written out
+	aliased     int // how many of those came through aliases
+	deepest     int
+}
+
+// anchor is a named node, with the measures that it adds wherever it is repeated.
+type anchor struct {
+	node          *Node
+	count, height int
+}
+
+func newReader() *reader { return &reader{anchors: map[string]anchor{}} }
+
+// parse reads the documents in a block.
+func (r *reader) parse(b block) (documents []*Node, err error) {
+	defer func() {
+		if recover() != nil { // the parser leaves holes in the trees of some malformed input
+			documents, err = nil, Errorf(b.line, "this is not valid YAML")
+		}
+	}()
+	r.linesBefore = b.line - 1
+	text := append(bytes.Repeat([]byte(" "), b.column), b.text...)
+	text = bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n"))
+	file, mistake := parseSyntax(text)
+	if mistake != nil {
+		mistake = explain(mistake, text)
+		mistake.Line += r.linesBefore
+		return nil, mistake
+	}
 	for _, doc := range file.Docs {
 		if doc.Body == nil || doc.Body.Type() == ast.DirectiveType {
 			continue
@@ -47,65 +93,48 @@ func ParseYAML(data []byte) (documents []*Node, err error) {
 	return documents, nil
 }
 
-// decode returns UTF-8 with Unix line ends, however an editor saved the file.
-func decode(data []byte) ([]byte, error) {
-	switch {
-	case bytes.HasPrefix(data, []byte{0xFE, 0xFF}), len(data) > 1 && data[0] == 0:
-		data, _ = unicode.UTF16(unicode.BigEndian, unicode.UseBOM).NewDecoder().Bytes(data)
-	case bytes.HasPrefix(data, []byte{0xFF, 0xFE}), len(data) > 1 && data[1] == 0:
-		data, _ = unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewDecoder().Bytes(data)
+func (r *reader) line(source ast.Node) int { return r.linesBefore + source.GetToken().Position.Line }
+
+// grow counts nodes that reach the given depth against the limits.
+func (r *reader) grow(line, count, depth int) error {
+	r.count += count
+	r.deepest = max(r.deepest, depth)
+	if depth > maxDepth || r.aliased > maxAliased {
+		return Errorf(line, "this value is nested or repeated too much")
 	}
-	data = bytes.TrimPrefix(data, []byte("\uFEFF"))
-	data = []byte(strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(string(data)))
-	for i, line := range bytes.Split(data, []byte("\n")) {
-		if !utf8.Valid(line) || bytes.IndexByte(line, 0) >= 0 {
-			return nil, Errorf(i+1, "this line is not UTF-8 text; save the file as UTF-8")
-		}
-	}
-	return data, nil
+	return nil
 }
 
-func syntaxError(err error, text []byte) error {
-	syntax, ok := errors.AsType[yaml.Error](err)
-	if !ok || syntax.GetToken() == nil {
-		return Errorf(1, "%v", err)
-	}
-	line, hint := max(syntax.GetToken().Position.Line, 1), ""
-	if lines := bytes.Split(text, []byte("\n")); line <= len(lines) && bytes.ContainsAny(lines[line-1], "{[") {
-		hint = "; inside {…} and […], put quotes round text that holds a comma, brace or bracket"
-	}
-	return Errorf(line, "%s%s", syntax.GetMessage(), hint)
+func (r *reader) anchor(source *ast.AnchorNode, depth int) (*Node, error) {
+	countBefore := r.count
+	deepestBefore := r.deepest
+	r.deepest = depth
+	n, err := r.read(source.Value, depth+1)
+	r.anchors[source.Name.GetToken().Value] = anchor{node: n, count: r.count - countBefore, height: r.deepest - depth}
+	r.deepest = max(r.deepest, deepestBefore)
+	return n, err
 }
 
-type reader struct {
-	anchors map[string]ast.Node
-	inAlias int
-	aliased int
+func (r *reader) alias(source *ast.AliasNode, depth int) (*Node, error) {
+	name := source.Value.GetToken().Value
+	named, ok := r.anchors[name]
+	if !ok {
+		return nil, Errorf(r.line(source), "no anchor &%s comes before *%s", name, name)
+	}
+	r.aliased += named.count
+	return named.node, r.grow(r.line(source), named.count, depth+named.height)
 }
 
 func (r *reader) read(source ast.Node, depth int) (*Node, error) {
-	line := source.GetToken().Position.Line
-	if r.inAlias > 0 {
-		r.aliased++
-	}
-	if depth > maxDepth || r.aliased > maxAliased {
-		return nil, Errorf(line, "this value is nested or repeated too much")
+	line := r.line(source)
+	if err := r.grow(line, 1, depth); err != nil {
+		return nil, err
 	}
 	switch s := source.(type) {
 	case *ast.AnchorNode:
-		n, err := r.read(s.Value, depth+1)
-		if r.inAlias == 0 {
-			r.anchors[s.Name.GetToken().Value] = s.Value
-		}
-		return n, err
+		return r.anchor(s, depth)
 	case *ast.AliasNode:
-		name := s.Value.GetToken().Value
-		if r.anchors[name] == nil {
-			return nil, Errorf(line, "no anchor &%s comes before *%s", name, name)
-		}
-		r.inAlias++
-		defer func() { r.inAlias-- }()
-		return r.read(r.anchors[name], depth+1)
+		return r.alias(s, depth)
 	case *ast.MappingNode:
 		return r.mapping(s.Values, line, depth)
 	case *ast.MappingValueNode:
@@ -129,14 +158,14 @@ func (r *reader) read(source ast.Node, depth int) (*Node, error) {
 	case *ast.BoolNode:
 		return &Node{Kind: Bool, Text: strings.ToLower(s.Token.Value), Line: line}, nil
 	case ast.ScalarNode:
-		return scalar(s.GetToken()), nil
+		return scalar(s.GetToken(), line), nil
 	}
 	return nil, Errorf(line, "this YAML form is not supported")
 }
 
 // scalar takes as a number only what JSON does, so a reference such as 0412201101 stays text.
-func scalar(t *token.Token) *Node {
-	n := &Node{Kind: String, Text: t.Value, Line: t.Position.Line}
+func scalar(t *token.Token, line int) *Node {
+	n := &Node{Kind: String, Text: t.Value, Line: line}
 	if t.Type != token.SingleQuoteType && t.Type != token.DoubleQuoteType && IsNumber(t.Value) {
 		n.Kind = Number
 	}
@@ -151,7 +180,7 @@ func (r *reader) mapping(pairs []*ast.MappingValueNode, line, depth int) (*Node,
 		if err != nil {
 			return nil, err
 		}
-		at := pair.Key.GetToken().Position.Line
+		at := r.line(pair.Key)
 		if pair.Key.IsMergeKey() {
 			if err := merge(n, v, at); err != nil {
 				return nil, err
