@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"runtime/debug"
 	"slices"
 	"strings"
 
@@ -80,6 +81,11 @@ func among(flag string, given, known []string) error {
 }
 
 func readFixtures(stdin io.Reader, path string) ([]conformance.Fixture, error) {
+	// Parsing makes much garbage, which the collector would let grow as large as the file itself.
+	const garbagePercent = 30
+	usual := debug.SetGCPercent(garbagePercent)
+	defer debug.SetGCPercent(usual)
+
 	read := func() ([]byte, error) { return os.ReadFile(path) }
 	name := filepath.ToSlash(path)
 	if path == "-" {
