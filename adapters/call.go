@@ -64,11 +64,15 @@ func (c *Call) Enter(sb *store.Sandbox) { c.Sandbox, c.Strict = sb, sb.Strict }
 func (c *Call) View(fn func(*billing.Tx) error) error { return c.Engine.View(c.Sandbox, c.timed(fn)) }
 
 // Update changes the call's sandbox, all or nothing, and returns once that is on disk. All writes
-// take turns, so parse and validate before it and encode the reply after it.
+// take turns, so parse and validate before it and encode the reply after it. Billing's cautions
+// about the change become warnings.
 func (c *Call) Update(fn func(*billing.Tx) error) error {
 	err := c.Engine.Update(c.Sandbox, c.Dialect, c.timed(func(tx *billing.Tx) error {
 		if err := fn(tx); err != nil {
 			return err
+		}
+		for _, caution := range tx.Cautions() {
+			c.Warn(WarningCode(caution.Kind), "", "%s", caution.Message)
 		}
 		return c.noteIdempotencyHeader(tx)
 	}))
@@ -102,5 +106,12 @@ func (c *Call) Showing(b canonical.Bundle, implied canonical.Currency) {
 	if b.Subscription.Origin != c.Dialect && !price.Same(billed) {
 		c.Warn(WarnTotals, "", "subscription %d has the price %s, but is charged the %s that its payer approved",
 			b.Subscription.Number, price.Display(), billed.Display())
+	}
+	if b.Subscription.Origin == c.Dialect || c.Engine == nil || c.Sandbox == nil {
+		return
+	}
+	if asked := c.Engine.Asked(c.Sandbox, b); !asked.Same(billed) {
+		c.Warn(WarnTotals, "", "subscription %d has the price %s, but its payment page asks %s, and that is what an approval is charged",
+			b.Subscription.Number, price.Display(), asked.Display())
 	}
 }

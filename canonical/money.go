@@ -12,14 +12,22 @@ type Currency string
 // ParseCurrency reads an ISO 4217 code in any letter case.
 func ParseCurrency(field, text string) (Currency, error) {
 	c := Currency(strings.ToUpper(strings.TrimSpace(text)))
+	if !currency.IsValid(string(c)) {
+		return c, c.refusal(field)
+	}
 	return c, c.check(field)
 }
 
+// check asks only for a code's form: a currency may be withdrawn after a record of it was stored.
 func (c Currency) check(field string) error {
-	if c == "" || !currency.IsValid(string(c)) {
-		return Invalid(field, "must be an ISO 4217 currency code such as USD; got %.20q", string(c))
+	if len(c) != 3 || strings.Trim(string(c), "ABCDEFGHIJKLMNOPQRSTUVWXYZ") != "" {
+		return c.refusal(field)
 	}
 	return nil
+}
+
+func (c Currency) refusal(field string) error {
+	return Invalid(field, "must be an ISO 4217 currency code such as USD; got %.20q", string(c))
 }
 
 // Exponent is the currency's number of decimals: 2 for USD, 0 for JPY, 3 for KWD.

@@ -55,6 +55,8 @@ func (o Outlook) Obstacle(p *Payment) string {
 		return "it is " + string(sub.Status)
 	case o.Customer != nil && o.Customer.Status != CustomerActive:
 		return "its customer is " + string(o.Customer.Status)
+	case p != nil && len(p.Attempts) > 0 && (o.spent(p) || o.pastLimits(p)):
+		return "its terms allow no retry"
 	default:
 		return ""
 	}
@@ -116,6 +118,10 @@ func (o Outlook) countPaid(p *Payment) Action {
 	if sub.Totals(p.Currency) {
 		sub.PaidTotal = sub.PaidTotal.Plus(p.Amount)
 	}
+	if o.Plan != nil && !p.NotBefore.IsZero() { // it is for a period
+		terms := o.Terms()
+		sub.PaidUntil = terms.Schedule.Next(terms.Start, p.Due+1)
+	}
 	return Paid
 }
 
@@ -140,17 +146,22 @@ func (o Outlook) countDeclined(p *Payment) Action {
 // GiveUp reports whether a declined payment may not be tried again at a time: its retries are
 // spent, which may suspend the subscription, or the retry would pass the end or the cap.
 func (o Outlook) GiveUp(p *Payment, retryAt time.Time) bool {
-	sub := o.Subscription
-	if len(p.Attempts) > sub.Retry.Retries {
+	if o.spent(p) {
 		o.suspend()
 		return true
 	}
-	if sub.Queued {
-		return false // its end follows its payments
-	}
 	o.Now = retryAt
-	pastEnd := sub.End != 0 && o.today() > sub.End
-	return pastEnd || sub.overCap(p.Money)
+	return o.pastLimits(p)
+}
+
+func (o Outlook) spent(p *Payment) bool { return len(p.Attempts) > o.Subscription.Retry.Retries }
+
+// pastLimits reports whether a retry would pass the end or the cap. A queue has neither: it ends
+// with its payments.
+func (o Outlook) pastLimits(p *Payment) bool {
+	sub := o.Subscription
+	ended := sub.End != 0 && o.today() > sub.End
+	return !sub.Queued && (ended || sub.overCap(p.Money))
 }
 
 func (o Outlook) suspend() {

@@ -54,8 +54,10 @@ type Progress struct {
 	PaidTotal Amount `json:"paid_total"`
 	// PaidCurrency is the currency that is billed. PaidTotal sums only the payments made in it.
 	PaidCurrency Currency `json:"paid_currency,omitzero"`
-	Failures     int      `json:"failures,omitzero"` // declined attempts of the latest payment
-	Retrying     Number   `json:"retrying,omitzero"` // the payment that waits for another attempt
+	// PaidUntil is the day after the last period that was paid, by the schedule of that time.
+	PaidUntil Date   `json:"paid_until,omitzero"`
+	Failures  int    `json:"failures,omitzero"` // declined attempts of the latest payment
+	Retrying  Number `json:"retrying,omitzero"` // the payment that waits for another attempt
 	// Unpriced marks a queue that has no one amount: it is empty, or its payments differ.
 	Unpriced bool `json:"unpriced,omitzero"`
 	// Irregular marks a queue whose coming payments do not fall on its schedule's dates, one on

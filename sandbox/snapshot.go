@@ -16,7 +16,7 @@ import (
 const (
 	snapshotFormat = "billbox-snapshot"
 	// snapshotVersion changes only together with a migration from every earlier one.
-	snapshotVersion = 1
+	snapshotVersion = 2
 	snapshotSchema  = "control/Snapshot"
 	maxSnapshot     = 256 << 20
 )
@@ -106,5 +106,6 @@ func readSnapshot(text []byte) (document snapshot, err error) {
 	if document.Records == nil {
 		return document, canonical.Invalid("records", "is required")
 	}
+	document.Contents.Format = header.Version
 	return document, nil
 }

@@ -147,7 +147,7 @@ func (tx *Tx) processWith(o canonical.Outlook, p *canonical.Payment, outcome can
 	if err := tx.attempt(o, p, outcome); err != nil || isNew(o.Subscription) {
 		return err
 	}
-	return tx.refresh(o.Bundle, previous)
+	return tx.refreshBy(tx.advanceQueue, o.Bundle, previous)
 }
 
 // attempt charges a pending payment once, with the given outcome or else the one that comes up.

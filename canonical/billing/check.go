@@ -10,8 +10,8 @@ import (
 	"github.com/billbox/billbox/canonical/store"
 )
 
-// Check verifies a sandbox: its store is consistent, no period was billed twice, and each
-// subscription's counters agree with its payments. It reads every record.
+// Check verifies a sandbox: its store is consistent, no period was billed twice, and the
+// ledger and each subscription's counters agree with the payments. It reads every record.
 func (tx *Tx) Check() error {
 	if err := tx.records.Check(); err != nil {
 		return err
@@ -84,6 +84,9 @@ func (tx *Tx) checkRules() error {
 	}
 	if at, ok := tx.NextWake(); ok && at.Year() < firstYear {
 		return fmt.Errorf("it has work for the clock at %s, before the year %d", at.Format(time.RFC3339), firstYear)
+	}
+	if err := tx.checkLedger(); err != nil {
+		return err
 	}
 	return each(tx.Subscriptions(), "", func(sub *canonical.Subscription) error {
 		if err := tx.checkHistory(sub); err != nil {

@@ -25,7 +25,7 @@ func (tx *Tx) SaveCustomer(c *canonical.Customer) error {
 }
 
 // DeleteCustomer removes a customer with their subscriptions, invoices and payment methods. Their
-// payments stay, as history.
+// payments stay, as history. A method that pays another customer's subscription passes to that customer.
 func (tx *Tx) DeleteCustomer(c *canonical.Customer) error {
 	theirs := store.OfCustomer(c.Number)
 	if err := each(tx.Subscriptions(), theirs, tx.DeleteSubscription); err != nil {
@@ -34,10 +34,27 @@ func (tx *Tx) DeleteCustomer(c *canonical.Customer) error {
 	if err := each(tx.Invoices(), theirs, tx.DeleteInvoice); err != nil {
 		return err
 	}
-	if err := each(tx.PaymentMethods(), theirs, tx.DeletePaymentMethod); err != nil {
+	if err := each(tx.PaymentMethods(), theirs, tx.releaseMethod); err != nil {
 		return err
 	}
 	return tx.remove(c)
+}
+
+// releaseMethod is for a method whose customer is being deleted, after their subscriptions.
+func (tx *Tx) releaseMethod(m *canonical.PaymentMethod) error {
+	heir, err := tx.Subscriptions().First(store.OfPaymentMethod(m.Number))
+	if err != nil {
+		return err
+	}
+	// A queue never charges one customer's method for another's payments.
+	if heir == nil || heir.Queued {
+		return tx.DeletePaymentMethod(m)
+	}
+	m.Customer = 0
+	if tx.Customers().Has(heir.Customer) {
+		m.Customer = heir.Customer
+	}
+	return tx.SavePaymentMethod(m)
 }
 
 // SavePaymentMethod creates or updates a payment method, which is active unless told otherwise.

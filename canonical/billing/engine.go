@@ -36,6 +36,12 @@ type Freezer interface {
 	Freeze(tx *Tx, p *canonical.Payment, b canonical.Bundle) error
 }
 
+// Quoter is an Observer whose payment page may ask for something other than a subscription's price.
+type Quoter interface {
+	// Quote returns what the page would ask for each instalment, under a sandbox's options.
+	Quote(b canonical.Bundle, options map[string]string) canonical.Money
+}
+
 // Change is something that happened to a record.
 type Change struct {
 	Action canonical.Action
@@ -77,6 +83,17 @@ func New(config Config) *Engine {
 		config.Wall = time.Now
 	}
 	return &Engine{config: config}
+}
+
+// Asked returns what a subscription's payer is charged or, while it waits for their approval, what
+// they will be asked to approve.
+func (e *Engine) Asked(sb *store.Sandbox, b canonical.Bundle) canonical.Money {
+	sub := b.Subscription
+	quoter, quotes := e.observer(sub.Origin).(Quoter)
+	if quotes && sub.Status == canonical.SubscriptionPending && sub.Approved == nil {
+		return quoter.Quote(b, sb.Options)
+	}
+	return b.Terms().Money
 }
 
 // Serves reports whether a name is a dialect's.

@@ -50,7 +50,9 @@ func (w *world) card(method *c.PaymentMethod) func(c.Bundle) {
 }
 
 func retries(n, everyDays int) func(c.Bundle) {
-	return func(b c.Bundle) { b.Subscription.Retry = c.RetryPolicy{Retries: n, EveryDays: everyDays, Suspend: true} }
+	return func(b c.Bundle) {
+		b.Subscription.Retry = c.RetryPolicy{Retries: n, EveryDays: everyDays, Suspend: true}
+	}
 }
 
 func TestLedgerKeepsEveryMovementOnItsOwnDay(t *testing.T) {

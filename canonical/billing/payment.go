@@ -54,7 +54,12 @@ func (tx *Tx) SavePayment(p *canonical.Payment) (err error) {
 	if p.Customer != previous.Customer && before.Customer == previous.Customer {
 		b.Subscription.Customer = 0 // so that it takes its customer from its payments anew
 	}
-	return tx.refresh(b, before)
+	followMethod(b.Subscription, p, previous.PaymentMethod)
+	if err := tx.refresh(b, before); err != nil {
+		return err
+	}
+	tx.cautionOfDates(b, before.NextDue)
+	return nil
 }
 
 // cancelPayment calls off a payment that has not been attempted.
@@ -91,7 +96,14 @@ func (tx *Tx) ChargePayment(p *canonical.Payment) error {
 		return canonical.Invalid("not_before", "is %s, so it is too early to process the payment: the time is %s. Move the clock first",
 			p.NotBefore.Format(time.DateTime), tx.now.Format(time.DateTime))
 	}
-	return tx.process(p, "")
+	o, err := tx.outlookOfPayment(p)
+	if err != nil {
+		return err
+	}
+	if o.Subscription.Refused {
+		return canonical.Conflict("the payer refused to pay subscription %d, so nothing is collected until it has a payment method", p.Subscription)
+	}
+	return tx.processWith(o, p, "")
 }
 
 // AnswerPayment carries out a payer's answer on a payment page. An approval stores method, a new
@@ -102,6 +114,11 @@ func (tx *Tx) AnswerPayment(p *canonical.Payment, outcome canonical.Outcome, met
 		return err
 	}
 	outcome = tx.settleAnswer(outcome, method)
+	if outcome != canonical.Approve {
+		if err := tx.noteRefusal(p); err != nil {
+			return err
+		}
+	}
 	if outcome == canonical.Cancel {
 		return tx.cancelPayment(p)
 	}
@@ -113,6 +130,16 @@ func (tx *Tx) AnswerPayment(p *canonical.Payment, outcome canonical.Outcome, met
 		return err
 	}
 	return tx.process(p, canonical.Approve)
+}
+
+// noteRefusal holds back a queue that has no payment method, once its payer has said no.
+func (tx *Tx) noteRefusal(p *canonical.Payment) error {
+	sub, err := tx.Subscriptions().Lookup(p.Subscription)
+	if sub == nil || sub.PaymentMethod != 0 {
+		return err
+	}
+	sub.Refused = true
+	return tx.records.Put(sub) // the refresh that follows the answer derives the rest
 }
 
 // settleAnswer returns what comes of a payer's answer: an approval with a bad card is a decline.

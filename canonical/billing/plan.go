@@ -21,10 +21,19 @@ func (tx *Tx) SavePlan(plan *canonical.Plan) error {
 		if err := checkTotal(b); err != nil {
 			return err
 		}
-		if err := tx.reviseQueue(b, previous); err != nil {
+		stored := *sub
+		was := tx.nextDate(canonical.Bundle{Subscription: sub, Plan: previous})
+		if sub.Queued {
+			b.Plan = new(*plan) // following its payments may give it a plan of its own
+		}
+		if err := tx.reviseQueue(b, &stored, previous); err != nil {
 			return err
 		}
-		return tx.refresh(b, *sub)
+		if err := tx.refresh(b, stored); err != nil {
+			return err
+		}
+		tx.cautionOfDates(b, was)
+		return nil
 	})
 }
 
@@ -53,14 +62,25 @@ func (tx *Tx) writePlan(plan *canonical.Plan) (*canonical.Plan, error) {
 	return previous, tx.edit(canonical.Updated, plan, previous)
 }
 
-// detachPlan gives an edited subscription a plan of its own, so that the edit reaches nobody else.
+// writeOwnPlan stores a subscription's plan so that the change reaches no other subscription.
+func (tx *Tx) writeOwnPlan(b canonical.Bundle) error {
+	if err := tx.detachPlan(b); err != nil {
+		return err
+	}
+	_, err := tx.writePlan(b.Plan)
+	b.Subscription.Plan = b.Plan.Number
+	return err
+}
+
+// detachPlan gives an edited subscription a plan of its own, if its plan has other subscribers or
+// is on offer to them.
 func (tx *Tx) detachPlan(b canonical.Bundle) error {
 	if isNew(b.Plan) {
 		b.Plan.Inline = true
 		return nil
 	}
 	stored, err := tx.Plans().Get(b.Plan.Number)
-	if err != nil || same(stored, b.Plan) || !tx.hasOtherSubscriptions(b) {
+	if err != nil || same(stored, b.Plan) || (!stored.Shared && !tx.hasOtherSubscriptions(b)) {
 		return err
 	}
 	b.Plan.Number, b.Plan.ID, b.Plan.Shared, b.Plan.Inline = 0, "", false, true

@@ -11,7 +11,7 @@ import (
 )
 
 // Enqueue links an unattempted payment to a queued subscription, on the first due date after both
-// today and the rest of the queue. Linking it again changes nothing.
+// today and the payments still to come. Linking it again changes nothing.
 func (tx *Tx) Enqueue(b canonical.Bundle, p *canonical.Payment) error {
 	sub, previous := b.Subscription, *p
 	switch {
@@ -27,13 +27,9 @@ func (tx *Tx) Enqueue(b canonical.Bundle, p *canonical.Payment) error {
 	if err := mustBeScheduled(p, "linked"); err != nil {
 		return err
 	}
-	queue, err := tx.Queue(sub)
-	if err != nil {
-		return err
-	}
 	after := tx.TodayFor(sub)
-	if len(queue) > 0 {
-		after = max(after, queue[len(queue)-1].Due)
+	for queued := range tx.records.Coming(sub.Number) {
+		after = max(after, queued.Due)
 	}
 	p.Subscription, p.Plan = sub.Number, sub.Plan
 	if err := tx.place(b, p, after); err != nil {
@@ -42,7 +38,14 @@ func (tx *Tx) Enqueue(b canonical.Bundle, p *canonical.Payment) error {
 	if err := tx.publish(canonical.Updated, p, &previous); err != nil {
 		return err
 	}
-	return tx.refresh(b, *sub)
+	before := *sub
+	if sub.NextDue == 0 { // it is the next
+		sub.PaymentMethod = cmp.Or(p.PaymentMethod, sub.PaymentMethod)
+	}
+	if err := tx.refresh(b, before); err != nil {
+		return err
+	}
+	return tx.cautionOfCustomer(sub)
 }
 
 // Dequeue unlinks an unattempted payment. The rest of the queue keeps its dates.
@@ -82,14 +85,11 @@ func (tx *Tx) place(b canonical.Bundle, p *canonical.Payment, after canonical.Da
 }
 
 // reviseQueue carries an edit of a queued subscription's price or dates to its coming payments.
-func (tx *Tx) reviseQueue(b canonical.Bundle, previous *canonical.Plan) error {
+// stored is the subscription as it was, and previous its plan.
+func (tx *Tx) reviseQueue(b canonical.Bundle, stored *canonical.Subscription, previous *canonical.Plan) error {
 	sub := b.Subscription
-	if !sub.Queued || previous == nil {
+	if !sub.Queued {
 		return nil
-	}
-	stored, err := tx.Subscriptions().Get(sub.Number)
-	if err != nil {
-		return err
 	}
 	queue, err := tx.Queue(sub)
 	if err != nil {
@@ -97,6 +97,7 @@ func (tx *Tx) reviseQueue(b canonical.Bundle, previous *canonical.Plan) error {
 	}
 	repriced := !b.Plan.Price.Money().Same(previous.Price.Money())
 	redated := sub.Start != stored.Start || !reflect.DeepEqual(b.Plan.Schedule, previous.Schedule)
+	keepsPeriods := sub.Start == stored.Start && sameInterval(b.Plan.Schedule, previous.Schedule)
 	after := tx.TodayFor(sub)
 	if redated && sub.Start == stored.Start {
 		sub.Start = min(sub.Start, after) // the old first date must not hold the new day back
@@ -110,6 +111,9 @@ func (tx *Tx) reviseQueue(b canonical.Bundle, previous *canonical.Plan) error {
 			p.Money = b.Plan.Price.Money()
 		}
 		if redated {
+			if keepsPeriods {
+				after = max(after, periodStart(p.Due, b.Plan.Schedule.Unit)-1)
+			}
 			if err := tx.place(b, p, after); err != nil {
 				return err
 			}
@@ -127,66 +131,27 @@ func (tx *Tx) reviseQueue(b canonical.Bundle, previous *canonical.Plan) error {
 	return nil
 }
 
-// followQueue makes a queued subscription's state, dates and price those of its payments.
-func (tx *Tx) followQueue(b canonical.Bundle) error {
-	sub := b.Subscription
-	queue, err := tx.Queue(sub)
-	if err != nil {
-		return err
-	}
-	queue = slices.DeleteFunc(queue, func(p *canonical.Payment) bool { return p.Status == canonical.PaymentCancelled })
-	coming := slices.DeleteFunc(slices.Clone(queue), func(p *canonical.Payment) bool { return p.Status != canonical.PaymentScheduled })
-	setQueueStatus(sub, len(queue), len(coming))
-
-	sub.NextDue, sub.Unpriced = 0, true
-	sub.Irregular = !followsSchedule(coming, b.Plan.Schedule, queue)
-	if len(queue) == 0 {
-		sub.Start, sub.End = min(sub.Start, tx.TodayFor(sub)), 0
-		return nil
-	}
-	sub.Start, sub.End = queue[0].Due, queue[len(queue)-1].Due
-	for _, p := range queue {
-		sub.Customer = cmp.Or(sub.Customer, p.Customer)
-		sub.PaymentMethod = cmp.Or(sub.PaymentMethod, p.PaymentMethod)
-	}
-	if len(coming) > 0 {
-		sub.NextDue, queue = coming[0].Due, coming
-	}
-	money := queue[0].Money
-	sub.Unpriced = slices.ContainsFunc(queue, func(p *canonical.Payment) bool { return !p.Same(money) })
-	if sub.Unpriced || money.Same(b.Plan.Price.Money()) {
-		return nil
-	}
-	b.Plan.Price = b.Plan.Price.WithAmounts(canonical.FlatPrice(money.Currency, money.Amount, canonical.Amount{}, money.Amount))
-	if _, err := tx.writePlan(b.Plan); err != nil {
-		return err
-	}
-	return tx.followCurrency(b)
+// sameInterval reports whether two schedules differ in no more than their day. Each payment then
+// keeps its month or week, unless the new day of that has passed or is taken.
+func sameInterval(a, b canonical.Schedule) bool {
+	return a.Unit == b.Unit && a.Every == b.Every && slices.Equal(a.Months, b.Months)
 }
 
-// followsSchedule reports whether the coming payments of a queue take the schedule's dates in turn.
-func followsSchedule(coming []*canonical.Payment, s canonical.Schedule, queue []*canonical.Payment) bool {
-	for i, p := range coming {
-		from := p.Due
-		if i > 0 {
-			from = coming[i-1].Due + 1
-		}
-		if s.Next(queue[0].Due, from) != p.Due {
-			return false
-		}
-	}
-	return true
-}
-
-func setQueueStatus(sub *canonical.Subscription, linked, coming int) {
-	following := []canonical.SubscriptionStatus{canonical.SubscriptionPending, canonical.SubscriptionActive, canonical.SubscriptionCompleted}
-	switch {
-	case !slices.Contains(following, sub.Status):
-	case linked == 0:
-		sub.Status = canonical.SubscriptionPending
-	case coming == 0 && sub.Retrying == 0:
-		sub.Status = canonical.SubscriptionCompleted
+func periodStart(d canonical.Date, unit canonical.Unit) canonical.Date {
+	switch unit {
+	case canonical.Month:
+		return d.AddDays(1 - d.Day())
+	case canonical.Week:
+		return d.AddDays(1 - d.Weekday())
 	default:
-		sub.Status = canonical.SubscriptionActive
+		return d
+	}
+}
+
+// followMethod decides whether a queued payment's new method, in place of replaced, pays for the
+// rest of the queue as well: it does if it replaces the queue's own, or if the payment is the next.
+func followMethod(sub *canonical.Subscription, p *canonical.Payment, replaced canonical.Number) {
+	if p.PaymentMethod != replaced && (sub.PaymentMethod == replaced || (p.PaymentMethod != 0 && p.Due <= sub.NextDue)) {
+		sub.PaymentMethod = p.PaymentMethod
 	}
 }

@@ -1,6 +1,7 @@
 package billing
 
 import (
+	"cmp"
 	"reflect"
 
 	"github.com/billbox/billbox/canonical"
@@ -10,7 +11,12 @@ import (
 // refresh is the one way in which a subscription is written. It derives the status, the next due
 // date and the clock's next work from the rest, and raises the event that the difference from
 // previous calls for. For a new subscription previous is the zero value.
-func (tx *Tx) refresh(b canonical.Bundle, previous canonical.Subscription) (err error) {
+func (tx *Tx) refresh(b canonical.Bundle, previous canonical.Subscription) error {
+	return tx.refreshBy(tx.followQueue, b, previous)
+}
+
+// refreshBy is refresh with a given way to follow a queue.
+func (tx *Tx) refreshBy(followQueue func(canonical.Bundle) error, b canonical.Bundle, previous canonical.Subscription) error {
 	sub := b.Subscription
 	if err := tx.awaitMethod(sub, &previous); err != nil {
 		return err
@@ -27,13 +33,13 @@ func (tx *Tx) refresh(b canonical.Bundle, previous canonical.Subscription) (err 
 		}
 	}
 	if sub.Queued {
-		err = tx.followQueue(b)
+		// Its payments may have activated it, or brought it a mandate.
+		if err := cmp.Or(followQueue(b), tx.awaitMethod(sub, &previous)); err != nil {
+			return err
+		}
 	} else {
 		tx.bareOutlook(b).FollowSchedule()
 		tx.expect(sub.WakeAt)
-	}
-	if err != nil {
-		return err
 	}
 	sub.Lists = nil
 	for _, observer := range tx.engine.config.Observers {

@@ -92,6 +92,9 @@ func (tx *Tx) Void(p *canonical.Payment) error {
 	}
 	sub, previous := b.Subscription, *b.Subscription
 	sub.PaidCount--
+	if !p.NotBefore.IsZero() {
+		sub.PaidUntil = min(sub.PaidUntil, p.Due)
+	}
 	if sub.Totals(p.Currency) {
 		sub.PaidTotal = sub.PaidTotal.Minus(p.Amount)
 	}

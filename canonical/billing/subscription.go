@@ -8,37 +8,55 @@ import (
 )
 
 // SaveSubscription creates or updates b.Subscription together with b.Plan. It is active unless
-// told otherwise, and billed from today on, never for the past. If the plan was changed and has
-// other subscriptions, this one gets a copy of its own.
+// told otherwise, and billed from today on, never for the past. If the plan was changed and is
+// shared or has other subscriptions, this one gets a copy of its own. See also Cautions.
 func (tx *Tx) SaveSubscription(b canonical.Bundle) error {
-	sub, previous := b.Subscription, new(canonical.Subscription)
+	sub := b.Subscription
 	sub.Status = cmp.Or(sub.Status, canonical.SubscriptionActive)
-	if !isNew(sub) {
-		var err error
-		if previous, err = tx.Subscriptions().Get(sub.Number); err != nil {
-			return err
-		}
-		sub.Progress = previous.Progress
+	save := tx.updateSubscription
+	if isNew(sub) {
+		save = tx.createSubscription
 	}
-	if err := tx.checkSubscription(b, previous); err != nil {
+	if err := save(b); err != nil {
 		return err
 	}
-	if err := tx.detachPlan(b); err != nil {
+	return tx.cautionOfCustomer(sub)
+}
+
+func (tx *Tx) createSubscription(b canonical.Bundle) error {
+	var none canonical.Subscription
+	if err := tx.checkSubscription(b, &none); err != nil {
 		return err
 	}
-	previousPlan, err := tx.writePlan(b.Plan)
+	if err := tx.writeOwnPlan(b); err != nil {
+		return err
+	}
+	if err := tx.identify(b.Subscription); err != nil {
+		return err
+	}
+	return tx.refresh(b, none)
+}
+
+func (tx *Tx) updateSubscription(b canonical.Bundle) error {
+	stored, err := tx.GetBundle(b.Subscription.Number)
 	if err != nil {
 		return err
 	}
-	sub.Plan = b.Plan.Number
-	if isNew(sub) {
-		if err := tx.identify(sub); err != nil {
-			return err
-		}
-	} else if err := tx.reviseQueue(b, previousPlan); err != nil {
+	b.Subscription.Progress = stored.Subscription.Progress
+	if err := tx.checkSubscription(b, stored.Subscription); err != nil {
 		return err
 	}
-	return tx.refresh(b, *previous)
+	if err := tx.writeOwnPlan(b); err != nil {
+		return err
+	}
+	if err := tx.reviseQueue(b, stored.Subscription, stored.Plan); err != nil {
+		return err
+	}
+	if err := tx.refresh(b, *stored.Subscription); err != nil {
+		return err
+	}
+	tx.cautionOfDates(b, tx.nextDate(stored))
+	return nil
 }
 
 func (tx *Tx) checkSubscription(b canonical.Bundle, previous *canonical.Subscription) error {

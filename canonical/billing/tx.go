@@ -10,14 +10,15 @@ import (
 // Tx is one transaction on one sandbox, at one instant of its clock. Operations update the record
 // that they are given, which must have been read in the same transaction.
 type Tx struct {
-	engine  *Engine
-	records *store.Tx
-	sandbox *store.Sandbox
-	actor   string
-	clock   clock
-	now     time.Time
-	wake    bool
-	tally   Tally
+	engine   *Engine
+	records  *store.Tx
+	sandbox  *store.Sandbox
+	actor    string
+	clock    clock
+	now      time.Time
+	wake     bool
+	tally    Tally
+	cautions []Caution
 	// ledgerAt is the time of the last movement, once one has been entered.
 	ledgerAt time.Time
 }

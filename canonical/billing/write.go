@@ -14,7 +14,11 @@ import (
 func (tx *Tx) identify(record canonical.Record) error {
 	meta := record.Header()
 	meta.Origin, meta.CreatedAt, meta.UpdatedAt = cmp.Or(meta.Origin, tx.actor), tx.now, time.Time{}
-	return tx.records.Identify(record)
+	asked := meta.Number != 0
+	if err := tx.records.Identify(record); err != nil || !asked {
+		return err
+	}
+	return tx.disown(record)
 }
 
 func (tx *Tx) create(record canonical.Record) error {

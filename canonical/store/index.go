@@ -96,6 +96,9 @@ func entriesOf(record canonical.Record) [][]byte {
 		e.link(OfSubscription, r.Subscription)
 		e.link(OfInvoice, r.Invoice)
 		e.work(dueSpace, r.WakeAt, paymentRank)
+		if r.Subscription != 0 && r.Status == canonical.PaymentScheduled {
+			e.keys = append(e.keys, queueKey(r))
+		}
 	case *canonical.Invoice:
 		e.link(OfCustomer, r.Customer)
 		e.lines(r.Price)

@@ -12,7 +12,7 @@ import (
 )
 
 // inspect decides, without writing, whether an existing file may be opened.
-func inspect(path string) (err error) {
+func inspect(path string) error {
 	info, err := os.Stat(path)
 	switch {
 	case errors.Is(err, fs.ErrNotExist):
@@ -25,6 +25,15 @@ func inspect(path string) (err error) {
 		return nil
 	}
 
+	// After a crash bbolt finds the free pages by a walk of its own, so the records are read first.
+	if err := inspectPages(path, info.Size(), false); err != nil {
+		return err
+	}
+	return inspectPages(path, info.Size(), true)
+}
+
+// inspectPages reads either the records or the list of free pages.
+func inspectPages(path string, size int64, freePages bool) (err error) {
 	// bbolt trusts its pages: a damaged one ends in a panic or a read outside the map.
 	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
 	defer func() {
@@ -32,13 +41,16 @@ func inspect(path string) (err error) {
 			err = openError(path, fmt.Errorf("%v", cause))
 		}
 	}()
-	db, err := bolt.Open(path, 0o600, &bolt.Options{ReadOnly: true, PreLoadFreelist: true, Timeout: lockTimeout})
+	db, err := bolt.Open(path, 0o600, &bolt.Options{ReadOnly: true, PreLoadFreelist: freePages, Timeout: lockTimeout})
 	if err != nil {
 		return openError(path, err)
 	}
 	defer func() { err = errors.Join(err, db.Close()) }()
 	return db.View(func(tx *bolt.Tx) error {
-		if tx.Size() > info.Size() {
+		if freePages {
+			return nil
+		}
+		if tx.Size() > size {
 			return openError(path, errors.New("the file is cut short"))
 		}
 		if first, _ := tx.Cursor().First(); first == nil {

@@ -19,6 +19,7 @@ const (
 	dueSpace      = 'd' // time, rank, number: billing work
 	indexSpace    = 'i' // kind, index, number
 	outboxSpace   = 'o' // time, rank, number: webhooks to post
+	queueSpace    = 'q' // subscription, date, number, price: scheduled payments
 	recordSpace   = 'r' // kind, number: see joinValue
 )
 

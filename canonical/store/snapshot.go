@@ -18,12 +18,15 @@ type Contents struct {
 	State     map[string]json.RawMessage           `json:"state"`
 	Sequences map[string]canonical.Number          `json:"sequences"`
 	Records   map[canonical.Kind][]json.RawMessage `json:"records"`
+	// Format is the version of the format. Restore brings an earlier one, or none, up to date.
+	Format int `json:"-"`
 }
 
 // Export returns a copy of the sandbox's contents.
 func (tx *Tx) Export() (Contents, error) {
 	c := Contents{
-		State: map[string]json.RawMessage{}, Sequences: map[string]canonical.Number{}, Records: map[canonical.Kind][]json.RawMessage{},
+		Format: formatVersion,
+		State:  map[string]json.RawMessage{}, Sequences: map[string]canonical.Number{}, Records: map[canonical.Kind][]json.RawMessage{},
 	}
 	err := tx.bucket.ForEach(func(key, value []byte) error {
 		switch key[0] {
@@ -48,7 +51,7 @@ func kindOf(recordKey []byte) canonical.Kind {
 // Restore replaces a sandbox's contents, and stores its settings. If the contents are not sound, or
 // vet refuses one record or accept the whole, nothing changes.
 func (s *Store) Restore(sb *Sandbox, c Contents, vet func(canonical.Record) error, accept func(*Tx) error) error {
-	pairs, err := c.pairs(vet)
+	pairs, err := c.upgraded(sb.Name).pairs(vet)
 	if err != nil {
 		return err
 	}

@@ -18,7 +18,7 @@ import (
 )
 
 // formatVersion changes only together with a migration from every earlier one.
-const formatVersion = 1
+const formatVersion = 2
 
 // The buckets that every database has. Each sandbox adds two: see Sandbox.
 const (
@@ -65,7 +65,10 @@ func OpenEphemeral() (*Store, error) {
 func open(path string, ephemeral bool) (*Store, error) {
 	options := &bolt.Options{
 		Timeout: lockTimeout, FreelistType: bolt.FreelistMapType, NoStatistics: true,
-		NoSync: ephemeral, NoGrowSync: ephemeral,
+		// Writing the list of free pages with each commit would make every write pay for a large
+		// sandbox that was deleted. Close writes it, and after a crash bbolt works it out again.
+		NoFreelistSync: true,
+		NoSync:         ephemeral, NoGrowSync: ephemeral,
 	}
 	// Growing the map waits for every reader, so start with room. On Windows it would take disk.
 	if runtime.GOOS != "windows" {
@@ -79,7 +82,12 @@ func open(path string, ephemeral bool) (*Store, error) {
 	if err := initialise(db); err != nil {
 		return nil, errors.Join(fmt.Errorf("set up database %s: %w", path, err), db.Close())
 	}
-	return &Store{db: db}, nil
+	s := &Store{db: db}
+	if err := upgradeDatabase(db); err != nil {
+		err = fmt.Errorf("bring database %s to format %d: %w; its records were left as they were", path, formatVersion, err)
+		return nil, errors.Join(err, s.Close())
+	}
+	return s, nil
 }
 
 // lockTimeout is as good as no wait; zero would make bbolt wait for ever.
@@ -120,9 +128,25 @@ func initialise(db *bolt.DB) error {
 
 // Close waits for the transactions in progress and closes the file. Later ones fail.
 func (s *Store) Close() error {
-	err := s.db.Close()
+	err := errors.Join(s.saveFreePages(), s.db.Close())
 	if s.cleanup != "" {
 		err = errors.Join(err, os.RemoveAll(s.cleanup))
+	}
+	return err
+}
+
+// saveFreePages spares the next Open a walk of the whole file. bbolt reads the option only under
+// its writer's lock.
+func (s *Store) saveFreePages() error {
+	if s.db.NoSync {
+		return nil // it will not be opened again
+	}
+	err := s.db.Update(func(*bolt.Tx) error {
+		s.db.NoFreelistSync = false
+		return nil
+	})
+	if errors.Is(err, bolterrors.ErrDatabaseNotOpen) {
+		return nil
 	}
 	return err
 }

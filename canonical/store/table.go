@@ -2,11 +2,14 @@ package store
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"iter"
 	"slices"
 	"strings"
+
+	bolt "go.etcd.io/bbolt"
 
 	"github.com/billbox/billbox/canonical"
 )
@@ -154,24 +157,44 @@ func (t Table[T]) Numbers(q Query) iter.Seq[canonical.Number] {
 // scan fills buffer with the numbers under prefix that lie beyond after.
 func (tx *Tx) scan(prefix []byte, after canonical.Number, backward bool, buffer []canonical.Number) int {
 	cursor := tx.bucket.Cursor()
-	step, from := cursor.Next, after+1
-	if backward {
-		if step, from = cursor.Prev, after; after == 0 {
-			from = canonical.MaxNumber + 1
-		}
+	var key []byte
+	step := func() []byte {
+		next, _ := cursor.Next()
+		return next
 	}
-	key, _ := cursor.Seek(appendNumber(slices.Clip(prefix), from))
-	if backward && key == nil {
-		key, _ = cursor.Last()
-	} else if backward {
-		key, _ = cursor.Prev()
+	if backward {
+		step = func() []byte { return tx.before(cursor, key) }
+		key, _ = cursor.Seek(appendNumber(slices.Clip(prefix), cmp.Or(after, canonical.MaxNumber+1)))
+		key = step()
+	} else {
+		key, _ = cursor.Seek(appendNumber(slices.Clip(prefix), after+1))
 	}
 	filled := 0
-	for ; filled < len(buffer) && bytes.HasPrefix(key, prefix); key, _ = step() {
+	for ; filled < len(buffer) && bytes.HasPrefix(key, prefix); key = step() {
 		buffer[filled] = trailingNumber(key)
 		filled++
 	}
 	return filled
+}
+
+// before moves a cursor back from key, which is nil beyond the last one. bbolt's Prev gives nil at
+// a leaf that this transaction has emptied, just as it does at the bucket's start.
+func (tx *Tx) before(cursor *bolt.Cursor, key []byte) []byte {
+	if key == nil {
+		last, _ := cursor.Last()
+		return last
+	}
+	previous, _ := cursor.Prev()
+	if previous != nil {
+		return previous
+	}
+	if first, _ := tx.bucket.Cursor().First(); bytes.Equal(first, key) {
+		return nil
+	}
+	for previous == nil {
+		previous, _ = cursor.Prev()
+	}
+	return previous
 }
 
 func (t Table[T]) name() string {

@@ -97,6 +97,11 @@ func (tx *Tx) NextNumber(sequence string) (canonical.Number, error) {
 	return canonical.Number(n), err
 }
 
+// LastNumber returns the last number that a sequence gave.
+func (tx *Tx) LastNumber(sequence string) canonical.Number {
+	return canonical.Number(tx.counter(sequenceKey(sequence)))
+}
+
 // Reserve makes a sequence continue above n.
 func (tx *Tx) Reserve(sequence string, n canonical.Number) error {
 	if n < 1 || n > canonical.MaxNumber {
@@ -128,5 +133,9 @@ func (tx *Tx) SetState(name string, value any) (err error) {
 		}
 	}
 	key := stateKey(name)
-	return tx.set(key, tx.bucket.Get(key), encoded)
+	before := tx.bucket.Get(key)
+	if before == nil && encoded == nil {
+		return nil
+	}
+	return tx.set(key, before, encoded)
 }
