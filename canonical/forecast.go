@@ -21,8 +21,13 @@ type ComingAttempt struct {
 // date's decline that every later one would repeat. It changes no record.
 func (o Outlook) Attempts() iter.Seq[ComingAttempt] {
 	return func(yield func(ComingAttempt) bool) {
-		r := rehearse(o)
+		shared := &stage{script: o.SharedScript, lastPayment: MaxNumber / 2}
+		for _, rival := range o.Rivals {
+			shared.enter(rehearse(rival, shared))
+		}
+		r := rehearse(o, shared)
 		for r.next() {
+			shared.playRivalsBefore(r)
 			attempt, made := r.do()
 			if made && !yield(attempt) {
 				return
@@ -56,18 +61,55 @@ func (o Outlook) NextBill() Date {
 	return 0
 }
 
+// stage is what the rehearsals of one sandbox share.
+type stage struct {
+	script      []Outcome
+	lastPayment Number       // above every stored one, since the clock takes payments by their numbers
+	rivals      []*rehearsal // by their next work
+}
+
+func (s *stage) enter(rival *rehearsal) {
+	if rival.next() {
+		i, _ := slices.BinarySearchFunc(s.rivals, rival, byWork)
+		s.rivals = slices.Insert(s.rivals, i, rival)
+	}
+}
+
+func (s *stage) playRivalsBefore(r *rehearsal) {
+	for len(s.script) > 0 && len(s.rivals) > 0 && byWork(s.rivals[0], r) < 0 {
+		rival := s.rivals[0]
+		s.rivals = s.rivals[1:]
+		rival.do()
+		s.enter(rival)
+	}
+}
+
+// byWork orders rehearsals as the clock orders their next work.
+func byWork(a, b *rehearsal) int {
+	return cmp.Or(a.Now.Compare(b.Now), cmp.Compare(a.turn(), b.turn()))
+}
+
+// turn puts the payments of an instant before its new dates.
+func (r *rehearsal) turn() Number {
+	if r.payment != nil {
+		return r.payment.Number
+	}
+	return MaxNumber + r.Subscription.Number
+}
+
 // rehearsal plays the clock's work on copies of a subscription and its open payments.
 type rehearsal struct {
 	Outlook
+	stage   *stage
 	open    []*Payment // by the time and order in which the clock takes them
 	payment *Payment   // the one that is up; nil if it is the subscription's turn
 	futile  bool       // every new date would be skipped or declined
 }
 
-func rehearse(o Outlook) *rehearsal {
+func rehearse(o Outlook, shared *stage) *rehearsal {
 	sub := *o.Subscription
 	o.Subscription = &sub
-	r := &rehearsal{Outlook: o}
+	r := &rehearsal{Outlook: o, stage: shared}
 	for _, stored := range o.Payments {
 		if !stored.Open() {
 			continue
@@ -156,11 +198,12 @@ func (r *rehearsal) renew() (ComingAttempt, bool) {
 		r.futile = len(r.open) == 0 // only a retry gets out of the way by itself
 		return ComingAttempt{}, false
 	}
+	r.stage.lastPayment++
 	p := &Payment{
-		Meta: Meta{Number: MaxNumber}, Status: PaymentPending, Due: sub.NextDue, Money: r.Terms().Money,
+		Meta: Meta{Number: r.stage.lastPayment}, Status: PaymentPending, Due: sub.NextDue, Money: r.Terms().Money,
 		Subscription: cmp.Or(sub.Number, MaxNumber), PaymentMethod: sub.PaymentMethod,
 	}
-	scripted := len(r.Script) > 0
+	scripted := len(r.Script)+len(r.stage.script) > 0
 	attempt := r.attempt(p)
 	r.futile = attempt.Outcome == Decline && !scripted
 	return attempt, true
@@ -171,12 +214,7 @@ func (r *rehearsal) attempt(p *Payment) ComingAttempt {
 	if attempt.Retry {
 		attempt.RetryOn = r.today()
 	}
-	var outcome Outcome
-	if len(r.Script) > 0 && !p.Free() {
-		outcome = r.Script[0]
-		r.Script = r.Script[1:]
-	}
-	action, _ := r.Charge(p, outcome)
+	action, _ := r.Charge(p, r.scripted(p))
 	if action != Paid {
 		attempt.Outcome = Decline
 		attempt.Reason = p.Attempts[len(p.Attempts)-1].Reason
@@ -185,6 +223,18 @@ func (r *rehearsal) attempt(p *Payment) ComingAttempt {
 		r.wait(p)
 	}
 	return attempt
+}
+
+// scripted takes the outcome that a script has for a payment, if any.
+func (r *rehearsal) scripted(p *Payment) Outcome {
+	for _, script := range []*[]Outcome{&r.Script, &r.stage.script} {
+		if len(*script) > 0 && !p.Free() {
+			outcome := (*script)[0]
+			*script = (*script)[1:]
+			return outcome
+		}
+	}
+	return ""
 }
 
 func (r *rehearsal) wait(p *Payment) {

@@ -21,8 +21,12 @@ type Outlook struct {
 	OwnMethods map[Number]*PaymentMethod
 	// DeclineExpired declines a card after its expiry month.
 	DeclineExpired bool
+
 	// Script holds the outcomes of the coming attempts, for a forecast.
 	Script []Outcome
+	// SharedScript follows Script. Rivals are whatever else takes outcomes from it, each in its turn.
+	SharedScript []Outcome
+	Rivals       []Outlook
 }
 
 func (o Outlook) today() Date { return DateOf(o.Now.In(cmp.Or(o.Zone, time.UTC))) }

@@ -56,6 +56,9 @@ func wantFormat1(r *rig) {
 	r.send("GET", "/api/v1/subscription/4/", "").want(200, `"kept"`, `"capture"`, `"26.18"`)
 	r.send("GET", "/api/v1/invoice/1/", "").want(200, `"kept"`)
 
+	r.control("GET", "/snapshot", "").want(200, `"movement":2`, `"kind":"charge","at":"2030-01-16T00:00:00Z","amount":"26.18"`,
+		`"kind":"decline","at":"2030-01-31T00:00:00Z","amount":"8.20"`)
+
 	r.control("POST", "/clock", `{"to":"2030-03-01"}`).want(200, `"from":"2030-02-01T00:00:00Z"`)
 	var got []string
 	for _, p := range r.payments() {

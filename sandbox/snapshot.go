@@ -15,10 +15,13 @@ import (
 
 const (
 	snapshotFormat = "billbox-snapshot"
-	// snapshotVersion changes only together with a migration from every earlier one.
-	snapshotVersion = 2
-	snapshotSchema  = "control/Snapshot"
-	maxSnapshot     = 256 << 20
+	// snapshotVersion is the document's, which clients check. snapshotRevision is the format of the
+	// records in it; a snapshot without one has format 1. Each changes only together with a
+	// migration from every earlier one.
+	snapshotVersion  = 1
+	snapshotRevision = 2
+	snapshotSchema   = "control/Snapshot"
+	maxSnapshot      = 256 << 20
 )
 
 // snapshot is a whole sandbox but for its name and key, so that it can be restored into any.
@@ -29,14 +32,15 @@ type snapshot struct {
 }
 
 type snapshotHeader struct {
-	Format  string `json:"format"`
-	Version int    `json:"version"`
+	Format   string `json:"format"`
+	Version  int    `json:"version"`
+	Revision int    `json:"revision"`
 }
 
 func (*Server) getSnapshot(c *adapters.Call, _ *world) (adapters.Reply, error) {
 	reply, err := viewJSON(c, func(tx *billing.Tx) (snapshot, error) {
 		contents, err := tx.Export()
-		return snapshot{snapshotHeader{snapshotFormat, snapshotVersion}, c.Sandbox.Settings, contents}, err
+		return snapshot{snapshotHeader{snapshotFormat, snapshotVersion, snapshotRevision}, c.Sandbox.Settings, contents}, err
 	})
 	if len(reply.Body) > maxSnapshot {
 		return adapters.Reply{}, canonical.Conflict("the snapshot would be larger than the limit of %d MiB, and could not be restored; fork the sandbox or copy the database file instead", maxSnapshot>>20)
@@ -95,6 +99,9 @@ func readSnapshot(text []byte) (document snapshot, err error) {
 		return document, canonical.Invalid("format", "must be %q; this is not a snapshot as GET …/snapshot writes it", snapshotFormat)
 	case header.Version > snapshotVersion:
 		return document, canonical.Invalid("version", "is %d, newer than this billbox reads (%d); upgrade billbox", header.Version, snapshotVersion)
+	case header.Revision > snapshotRevision:
+		return document, canonical.Invalid("revision", "is %d, newer than this billbox reads (%d); upgrade billbox",
+			header.Revision, snapshotRevision)
 	case header.Version < 1:
 		return document, canonical.Invalid("version", "must be a whole number from 1")
 	}
@@ -106,6 +113,6 @@ func readSnapshot(text []byte) (document snapshot, err error) {
 	if document.Records == nil {
 		return document, canonical.Invalid("records", "is required")
 	}
-	document.Contents.Format = header.Version
+	document.Contents.Format = header.Revision
 	return document, nil
 }

@@ -11,18 +11,70 @@ const ExpiredCardsOption = "expired_cards"
 // Forecast returns up to n charges that the clock will collect from a subscription if nothing is
 // edited meanwhile. Scripted outcomes count.
 func (tx *Tx) Forecast(b canonical.Bundle, n int) ([]canonical.Charge, error) {
-	o, err := tx.Outlook(b)
+	o, err := tx.ScriptedOutlook(b)
 	if err != nil {
 		return nil, err
 	}
-	for _, script := range []canonical.Number{b.Subscription.Number, 0} {
-		next, err := tx.Scripted(script)
+	return o.Forecast(n), nil
+}
+
+// ScriptedOutlook is Outlook with the scripts. While the sandbox has a script for any payment, it
+// reads all that could take outcomes from that.
+func (tx *Tx) ScriptedOutlook(b canonical.Bundle) (canonical.Outlook, error) {
+	o, err := tx.outlookWithOwnScript(b)
+	if err != nil {
+		return o, err
+	}
+	o.SharedScript, err = tx.Scripted(0)
+	if err != nil || len(o.SharedScript) == 0 {
+		return o, err
+	}
+	o.Rivals, err = tx.rivalsOf(b.Subscription)
+	return o, err
+}
+
+func (tx *Tx) outlookWithOwnScript(b canonical.Bundle) (canonical.Outlook, error) {
+	o, err := tx.Outlook(b)
+	if err != nil {
+		return o, err
+	}
+	o.Script, err = tx.Scripted(b.Subscription.Number)
+	return o, err
+}
+
+// rivalsOf returns the other subscriptions that bill, and the one-off payments that the clock will charge.
+func (tx *Tx) rivalsOf(sub *canonical.Subscription) (rivals []canonical.Outlook, err error) {
+	err = each(tx.Subscriptions(), "", func(other *canonical.Subscription) error {
+		if other.Number == sub.Number || !other.Bills() {
+			return nil
+		}
+		b, err := tx.Bundle(other)
+		if err != nil {
+			return err
+		}
+		rival, err := tx.outlookWithOwnScript(b)
+		rivals = append(rivals, rival)
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	for n := range tx.records.WaitingPayments() {
+		p, err := tx.Payments().Get(n)
 		if err != nil {
 			return nil, err
 		}
-		o.Script = append(o.Script, next...)
+		if p.Subscription != 0 || !p.Open() {
+			continue
+		}
+		queueOfOne := &canonical.Subscription{Status: canonical.SubscriptionActive, Queued: true}
+		rival, err := tx.outlookFor(canonical.Bundle{Subscription: queueOfOne}, p)
+		if err != nil {
+			return nil, err
+		}
+		rivals = append(rivals, rival)
 	}
-	return o.Forecast(n), nil
+	return rivals, nil
 }
 
 // NextBill returns the next date for which a subscription's payer will be asked for money, or zero

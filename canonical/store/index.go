@@ -2,6 +2,7 @@ package store
 
 import (
 	"bytes"
+	"iter"
 	"slices"
 	"time"
 
@@ -155,6 +156,19 @@ func (tx *Tx) NextWork() (Work, bool) {
 		methodRank: canonical.KindPaymentMethod, paymentRank: canonical.KindPayment, subscriptionRank: canonical.KindSubscription,
 	}
 	return Work{At: at, Kind: kinds[rank], Number: n}, true
+}
+
+// WaitingPayments walks the payments on which the clock has work. The loop must not write.
+func (tx *Tx) WaitingPayments() iter.Seq[canonical.Number] {
+	return func(yield func(canonical.Number) bool) {
+		cursor := tx.bucket.Cursor()
+		for key, _ := cursor.Seek([]byte{dueSpace}); key != nil && key[0] == dueSpace; key, _ = cursor.Next() {
+			_, rank, n := splitTimeKey(key)
+			if rank == paymentRank && !yield(n) {
+				return
+			}
+		}
+	}
 }
 
 // Outbox returns the earliest pending deliveries, at most limit of them.
