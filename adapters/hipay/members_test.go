@@ -81,7 +81,8 @@ func TestEachMemberOfAnEditTakesEffectOrWarns(t *testing.T) {
 	t.Parallel()
 	original := twoOfEach(t)
 	for resource, schema := range map[string]string{
-		"client": "Client", "subscription": "Subscription", "invoice": "Invoice", "subscriptionrow": "SubscriptionRow", "invoicerows": "InvoiceRow",
+		"client": "Client", "subscription": "Subscription", "invoice": "Invoice",
+		"subscriptionrow": "SubscriptionRow", "invoicerows": "InvoiceRow",
 	} {
 		c := original.For(t)
 		c.Sandbox = original.Fork(t)

@@ -61,7 +61,7 @@ func warnOfOtherOwner(b bill, row *rowRequest, f *adapters.Findings) {
 	}
 	owner, err := row.number(b.kind, new(adapters.Findings))
 	if err != nil || (owner != 0 && owner != b.number) {
-		f.Warn("row_owner", b.kind.rowsField(), "a nested row names another %s, which was ignored: it belongs to the one that it is sent in. "+
-			"To move a row, send %[1]s in a PUT on the row itself", b.kind)
+		f.Warn("row_owner", b.kind.rowsField(), "a nested row names another %s, which was ignored: "+
+			"it belongs to the one that it is sent in. To move a row, send %[1]s in a PUT on the row itself", b.kind)
 	}
 }

@@ -42,35 +42,27 @@ func rowsTotal(p canonical.Price) canonical.Money {
 	return p.Money()
 }
 
-// instalment returns what a subscription is charged under a value of totalsOption, and warns if that
+// charge returns what a bill's payer is asked for under a value of totalsOption, and warns if that
 // is not its price. A sandbox that asks for arithmetic totals has heard the warning already.
-func instalment(p canonical.Price, totals string, f *adapters.Findings) canonical.Money {
+func (k billKind) charge(p canonical.Price, totals string, f *adapters.Findings) canonical.Money {
 	arithmetic := rowsTotal(p)
 	if totals == arithmeticTotals {
 		return arithmetic
 	}
-	formula := sheetOf(p).providerTotal(p.Currency)
+	formula := either(k, sheet.providerTotal, sheet.providerInvoiceTotal)(sheetOf(p), p.Currency)
 	if misleads(formula, arithmetic) {
-		f.Warn(adapters.WarnTotals, "", "each instalment is %s, although the rows come to %s: the provider ignores qty and cuts "+
-			"the tax rate to a whole number. Send rows with qty 1 and a whole tax rate, or set the sandbox's %s to %s",
-			formula.Display(), arithmetic.Display(), totalsOption, arithmeticTotals)
+		advice := either(k,
+			"ignores qty and cuts the tax rate to a whole number. Send rows with qty 1 and a whole tax rate",
+			"cuts each qty of an invoice to a whole number. Send whole quantities")
+		f.Warn(adapters.WarnTotals, "", "%s is %s, although the rows come to %s: the provider %s, or set the sandbox's %s to %s",
+			either(k, "each instalment", "the payment"), formula.Display(), arithmetic.Display(), advice, totalsOption, arithmeticTotals)
 	}
 	return formula
 }
 
-// invoiceCharge is to an invoice what instalment is to a subscription.
-func invoiceCharge(p canonical.Price, totals string, f *adapters.Findings) canonical.Money {
-	arithmetic := rowsTotal(p)
-	if totals == arithmeticTotals {
-		return arithmetic
-	}
-	formula := sheetOf(p).providerInvoiceTotal(p.Currency)
-	if misleads(formula, arithmetic) {
-		f.Warn(adapters.WarnTotals, "", "the payer is charged %s, although the rows come to %s: the provider cuts each qty of "+
-			"an invoice to a whole number. Send whole quantities, or set the sandbox's %s to %s",
-			formula.Display(), arithmetic.Display(), totalsOption, arithmeticTotals)
-	}
-	return formula
+// instalment is the charge for one term of a subscription.
+func instalment(p canonical.Price, totals string, f *adapters.Findings) canonical.Money {
+	return subscriptionBill.charge(p, totals, f)
 }
 
 // misleads lets two credits differ, since neither is ever collected.
@@ -80,8 +72,7 @@ func misleads(formula, arithmetic canonical.Money) bool {
 
 // asked returns what a new attempt would ask of the bill's payer, and warns if that is not its total.
 func (b bill) asked(s tastypie.Scope, f *adapters.Findings) canonical.Money {
-	charge := either(b.kind, instalment, invoiceCharge)
-	return charge(b.price(), s.Tx.Sandbox().Options[totalsOption], f)
+	return b.kind.charge(b.price(), s.Tx.Sandbox().Options[totalsOption], f)
 }
 
 // warnOfNewTotal tells the request that changed a bill's rows what they will be charged. before is

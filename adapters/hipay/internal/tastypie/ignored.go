@@ -29,7 +29,8 @@ func (r *resource[In, Out]) saveObject(s Scope, store Store[In, Out], id canonic
 	if sent := o.in.URI(); sent != "" {
 		named, _ := ParseURI(r.Name, "resource_uri", sent, new(adapters.Findings)) // what is no URI names nothing
 		if named != saved.ID {
-			s.Warn(adapters.WarnReadOnly, "resource_uri", "resource_uri is read-only, so the %.100q that was sent was ignored and it is %s; leave it out",
+			s.Warn(adapters.WarnReadOnly, "resource_uri",
+				"resource_uri is read-only, so the %.100q that was sent was ignored and it is %s; leave it out",
 				sent, URI(r.Name, saved.ID))
 		}
 	}
@@ -65,10 +66,12 @@ func (r *resource[In, Out]) warnOfMeta(s Scope, store Store[In, Out], in batch[I
 	switch {
 	case err != nil:
 	case sent != strconv.Itoa(total):
-		s.Warn(adapters.WarnReadOnly, "meta", "meta is read-only, so the total_count of %.20s was ignored: the list had %d; leave it out", sent, total)
+		s.Warn(adapters.WarnReadOnly, "meta",
+			"meta is read-only, so the total_count of %.20s was ignored: the list had %d; leave it out", sent, total)
 	case replacing && len(in.Objects) < total:
-		s.Warn(adapters.WarnReadOnly, "meta", "meta was ignored: the body held %d of the list's %d objects, and a PUT deletes all the rest. "+
-			"To edit one page, send a PATCH", len(in.Objects), total)
+		s.Warn(adapters.WarnReadOnly, "meta",
+			"meta was ignored: the body held %d of the list's %d objects, and a PUT deletes all the rest. "+
+				"To edit one page, send a PATCH", len(in.Objects), total)
 	}
 	return err
 }
