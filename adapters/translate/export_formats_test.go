@@ -88,6 +88,7 @@ func TestACellThatASpreadsheetHasMadeUnclearIsRefused(t *testing.T) {
 			t.Errorf("%.40s: %.600v; want %q", row, o.results, message)
 		}
 	}
+	to(t, "agreement", "CustomerKey,CustomerName,CreationTimestamp\n1,Demo Customer,01/02/2030").equivalent()
 	to(t, "syntch", header+"t,10,01/02/2031", "date_order=dmy").has(`"StartDate":"2031-02-01T00:00:00"`)
 	to(t, "syntch", header+"t,10,01/02/2031", "date_order=MDY").has(`"StartDate":"2031-01-02T00:00:00"`)
 }

@@ -91,6 +91,9 @@ func (f *fixture) write(r Result, steps []transfer.Step) error {
 		fmt.Fprintf(&text, "dialect: %s\nfixtures:\n", f.dialect)
 		f.begun = true
 	}
+	if !r.Equivalent {
+		text.WriteString("  # NOT EQUIVALENT: the report says why.\n")
+	}
 	fmt.Fprintf(&text, "  - name: Record %d, a %s from %s\n    steps:\n", r.Record, r.Kind, r.From)
 	for _, step := range steps {
 		// JSON is YAML, and so are the strings that Go quotes.

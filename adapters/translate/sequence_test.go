@@ -40,3 +40,13 @@ func TestASequenceCreatesTheCustomerThatCameWithASubscription(t *testing.T) {
 		}
 	}
 }
+
+func TestASequenceWarnsAgainstASecondPlayAndMarksWhatIsNotEquivalent(t *testing.T) {
+	t.Parallel()
+	sequence := run(t, syntchReply("")+syntchReply(`"ContractKey":2,"NumberFailures":1`), translate.Options{To: "agreement", Sequence: true}).output
+	if !strings.Contains(sequence, "bills twice") || strings.Count(sequence, "NOT EQUIVALENT") != 1 ||
+		!strings.Contains(sequence, "NOT EQUIVALENT: the report says why.\n  - name: Record 2") {
+		t.Error(sequence)
+	}
+	play(t, newSandbox(t), sequence)
+}

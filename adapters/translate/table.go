@@ -1,6 +1,7 @@
 package translate
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 	"strings"
@@ -13,7 +14,7 @@ import (
 
 // isColumn reports whether a provider's CSV has a column of this name.
 func (t *Translator) isColumn(name string) bool {
-	return slices.ContainsFunc(t.readers, func(r *reader) bool { return r.codec.Table != nil && r.columns[squeeze(name)] != "" })
+	return t.columnName(name) != ""
 }
 
 // parseRow returns a row's cells by their columns' names. An empty cell is null.
@@ -35,7 +36,7 @@ func (t *Translator) parseRow(row split.Row, f *adapters.Findings) (transfer.Doc
 		if nameErr != nil || err != nil {
 			return nil, adapters.Problemf(adapters.Malformed, "the row mixes UTF-8 with another encoding; save the file as UTF-8")
 		}
-		name = t.columnName(name)
+		name = cmp.Or(t.columnName(name), name)
 		if _, twice := doc[name]; twice && name != "" {
 			f.Warn(adapters.WarnDuplicate, name, "the column %.60q appears twice, and only the last value counts", name)
 		}
@@ -52,7 +53,8 @@ func cellText(cell string, f *adapters.Findings) (string, error) {
 	return strings.TrimSpace(string(text)), err
 }
 
-// columnName restores the provider's spelling of a heading that someone has tidied, as in "Bill amount".
+// columnName returns the provider's spelling of a heading, which someone may have tidied, as in "Bill amount".
+// It returns nothing for a heading that no provider has.
 func (t *Translator) columnName(heading string) string {
 	squeezed := squeeze(heading)
 	for _, r := range t.readers {
@@ -60,7 +62,7 @@ func (t *Translator) columnName(heading string) string {
 			return name
 		}
 	}
-	return heading
+	return ""
 }
 
 func (t *Translator) observeCells(e *entry) {
@@ -78,12 +80,13 @@ func (t *Translator) document(e *entry) (_ transfer.Document, err error) {
 	if !e.Tabular {
 		return e.Doc, nil
 	}
-	table, habits := t.readers[e.Reader].codec.Table, &t.origins[e.Origin].habits
+	r := t.readers[e.Reader]
+	table, habits := r.codec.Table, &t.origins[e.Origin].habits
 	doc := maps.Clone(e.Doc)
 	for _, column := range slices.Sorted(maps.Keys(doc)) {
 		text, filled := doc[column].(string)
 		switch {
-		case !filled:
+		case !filled || r.Fields[column] == transfer.FactRecord: // which is never read, so may stay unclear
 		case slices.Contains(table.Dates, column):
 			doc[column], err = habits.Date(column, text)
 		case slices.Contains(table.Numbers, column):
