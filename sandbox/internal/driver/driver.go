@@ -54,6 +54,8 @@ type Driver struct {
 	held     []canonical.Number // deliveries that a fault has put behind the next; guarded by turn
 	posts    int64              // guarded by turn
 
+	unrecorded []outcome // guarded by turn
+
 	mu        sync.Mutex
 	interrupt context.CancelFunc // of the turn in progress
 	claims    int                // callers of Exclusive who wait for the turn
@@ -166,7 +168,11 @@ func (d *Driver) Exclusive(fn func() error) error {
 	d.held = nil
 	d.era.Add(1)
 	defer d.era.Add(1)
-	return fn()
+	if err := fn(); err != nil {
+		return err
+	}
+	d.unrecorded = nil // their deliveries have gone with the records
+	return nil
 }
 
 func (d *Driver) claim(change int) {
@@ -184,5 +190,5 @@ func (d *Driver) Stop() {
 		d.timer.Stop()
 	}
 	d.mu.Unlock()
-	_ = d.Exclusive(func() error { return nil })
+	_ = d.Exclusive(d.flush) // it fails if the disk is still full, or the sandbox has been deleted
 }

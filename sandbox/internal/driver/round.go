@@ -1,12 +1,12 @@
 package driver
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"net/http"
 	"net/url"
-	"slices"
 	"time"
 
 	"github.com/billbox/billbox/canonical"
@@ -16,7 +16,7 @@ import (
 )
 
 const (
-	// batchSize posts share the commit that records them.
+	// batchSize deliveries are read at once. Those that no receiver answers share the commit that records them.
 	batchSize = 64
 	// maxTimeouts in a row excuse a host from the rest of a round, or a year of retries would
 	// take the timeout hundreds of times over.
@@ -72,6 +72,10 @@ type outcome struct {
 
 // deliver attempts every webhook that is due.
 func (r *round) deliver() error {
+	// Until what was posted has been recorded, it would still look due.
+	if err := r.flush(); err != nil {
+		return err
+	}
 	for refills := 0; refills < maxRefills; {
 		var due []*canonical.Delivery
 		var now time.Time
@@ -83,16 +87,8 @@ func (r *round) deliver() error {
 		if err != nil || len(due) == 0 {
 			return err
 		}
-		var outcomes []outcome
-		for _, d := range due {
-			// One that was held may have gone out with an earlier one of this batch.
-			if err == nil && !slices.ContainsFunc(outcomes, func(o outcome) bool { return o.number == d.Number }) {
-				var more []outcome
-				more, err = r.attempt(d, now)
-				outcomes = append(outcomes, more...)
-			}
-		}
-		if err := errors.Join(r.record(r.era.Load(), outcomes), err); err != nil {
+		err = r.attemptAll(due, now)
+		if err := cmp.Or(r.flush(), err); err != nil {
 			return err
 		}
 		if len(due) < batchSize {
@@ -102,30 +98,63 @@ func (r *round) deliver() error {
 	return errEndless
 }
 
-// attempt posts a delivery, as any fault would have it, and then those that waited for it.
-func (r *round) attempt(d *canonical.Delivery, now time.Time) ([]outcome, error) {
+func (r *round) attemptAll(due []*canonical.Delivery, now time.Time) error {
+	posted := map[canonical.Number]bool{} // one that was held may go out with an earlier one of the batch
+	for _, d := range due {
+		if posted[d.Number] {
+			continue
+		}
+		posts, err := r.postsFor(d, now)
+		if err != nil {
+			return err
+		}
+		for _, next := range posts {
+			if err := r.attempt(next, now, posted[next.Number]); err != nil {
+				return err
+			}
+			posted[next.Number] = true
+		}
+	}
+	return nil
+}
+
+// postsFor returns a delivery as often as any fault would have it posted, and then those that waited for it.
+func (r *round) postsFor(d *canonical.Delivery, now time.Time) ([]*canonical.Delivery, error) {
 	posts := []*canonical.Delivery{d}
-	switch fault := r.strike(d, now); fault {
+	switch r.strike(d, now) {
 	case faults.Reorder:
 		r.held = append(r.held, d.Number)
-		return []outcome{{number: d.Number, attempt: canonical.DeliveryAttempt{At: now}}}, nil
+		r.unrecorded = append(r.unrecorded, outcome{number: d.Number, attempt: canonical.DeliveryAttempt{At: now}})
+		return nil, nil
 	case faults.Duplicate:
 		posts = append(posts, d)
 	}
 	overtaken, err := r.release(d)
-	if err != nil {
-		return nil, err
+	return append(posts, overtaken...), err
+}
+
+// attempt records an answer before anything else is posted, so that a crash repeats one webhook at most.
+func (r *round) attempt(d *canonical.Delivery, now time.Time, extra bool) error {
+	o := r.post(d, now)
+	answered := o.attempt.StatusCode != 0
+	if !answered && r.ctx.Err() != nil {
+		return r.ctx.Err() // it was cut short, and stays pending
 	}
-	var outcomes []outcome
-	for i, next := range append(posts, overtaken...) {
-		o := r.post(next, now)
-		if err := r.ctx.Err(); err != nil {
-			return outcomes, err
-		}
-		o.attempt.Extra = i > 0 && next == d
-		outcomes = append(outcomes, o)
+	o.attempt.Extra = extra
+	r.unrecorded = append(r.unrecorded, o)
+	if !answered {
+		return nil
 	}
-	return outcomes, nil
+	return cmp.Or(r.flush(), r.ctx.Err())
+}
+
+// flush records the outcomes that wait for it. If the disk refuses them, they go on waiting.
+func (d *Driver) flush() error {
+	if err := d.record(d.era.Load(), d.unrecorded); err != nil {
+		return err
+	}
+	d.unrecorded = nil
+	return nil
 }
 
 func (r *round) strike(d *canonical.Delivery, now time.Time) string {
