@@ -3,7 +3,7 @@ WORKDIR /src
 COPY go.mod go.sum ./
 RUN go mod download
 COPY . .
-RUN CGO_ENABLED=0 go build -trimpath -ldflags=-s -o dist/billbox ./cmd/billbox
+RUN CGO_ENABLED=0 go build -tags nomsgpack -trimpath -ldflags=-s -o dist/billbox ./cmd/billbox
 RUN mkdir /data
 
 FROM scratch

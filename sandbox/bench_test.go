@@ -12,7 +12,7 @@ import (
 )
 
 // These benchmarks leave the network out, and are for profiling. The figures in the docs come from
-// cmd/billbox/internal/bench.
+// internal/bench.
 
 // caller returns a function that makes a request to the default sandbox of a durable server.
 func caller(b *testing.B) func(method, path, body string, headers ...string) {

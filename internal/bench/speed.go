@@ -67,14 +67,14 @@ func (b *bench) speed() {
 		load{billbox, get("/api/merchants/1/customers/1/contracts/1", "Authorization", "Bearer test", "Accept", "application/xml")},
 		load{billbox, get("/agreement/"+firstID(billbox.do(get(sandboxPath+"/plans/1"))), "Authorization", "test")},
 		load{billbox, get("/api/v1/subscription/1/", "username", "default", "api_key", "test")})
-	b.report("Read an AddPay transaction", reads[1], reads[0], "/s", "WireMock", atLeast(1))
-	for i, what := range []string{"a Syntch contract as XML", "an agreement", "a HiPay subscription"} {
-		b.report("Read "+what, reads[2+i], reads[0], "/s", "WireMock", atLeast(0.6))
-	}
+	b.report("Read an AddPay transaction", reads[1], reads[0], "/s", "WireMock", atLeast(1.2))
+	b.report("Read a Syntch contract as XML", reads[2], reads[0], "/s", "WireMock", atLeast(1))
+	b.report("Read an agreement", reads[3], reads[0], "/s", "WireMock", atLeast(1.2))
+	b.report("Read a HiPay subscription", reads[4], reads[0], "/s", "WireMock", atLeast(1))
 
 	b.rate(wiremock, create, connections, warmUp)
 	creates := b.rates(connections, load{wiremock, create}, load{billbox, create})
-	b.report("Durable create", creates[1], creates[0], "/s", "WireMock's canned POST", atLeast(0.3))
+	b.report("Durable create", creates[1], creates[0], "/s", "WireMock's canned POST", atLeast(0.45))
 	b.stopAll()
 	b.loneClient()
 }
@@ -91,9 +91,9 @@ func (b *bench) idle() {
 		})
 		return startMS, median(memories)
 	}
-	start, memory := measure(b.startBillbox)
+	start, memory := measure(func() *process { return b.startBillbox() })
 	wireMockStart, wireMockMemory := measure(b.startWireMock)
-	b.report("Start to first reply", start, wireMockStart, " ms", "WireMock", atMost(1.0/20))
+	b.report("Start to first reply", start, wireMockStart, " ms", "WireMock", atMost(1.0/40))
 	b.report("Idle memory", memory, wireMockMemory, " MB", "WireMock", atMost(1.0/3))
 }
 
@@ -102,8 +102,10 @@ func (b *bench) loneClient() {
 	check(err)
 	baseline := b.start("/", func(port string) *exec.Cmd { return exec.Command(self, "-baseline", "127.0.0.1:"+port) })
 	billbox := b.startBillbox()
-	rates := b.rates(1, load{baseline, createTransaction()}, load{billbox, createTransaction()})
+	rates := b.rates(1, load{baseline, createTransaction()}, load{billbox, createTransaction()},
+		load{b.startBillbox("--ephemeral"), createTransaction()})
 	b.report("Durable create, one connection", rates[1], rates[0], "/s", "gin with one bbolt put", atLeast(0.6))
+	b.report("Create with `--ephemeral`, one connection", rates[2], rates[0], "/s", "the same durable put", atLeast(1))
 
 	const calls = 500
 	billbox = b.startBillbox()

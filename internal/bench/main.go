@@ -1,6 +1,7 @@
-// Bench measures billbox beside WireMock in one run, and prints a Markdown table.
+// Bench measures billbox beside WireMock in one run, and prints a Markdown table. Its log says
+// whether each figure is within its target.
 //
-//	go run ./cmd/billbox/internal/bench
+//	go run ./internal/bench
 //
 // It needs Linux, wrk, java and npm, an idle machine, and some gigabytes in the temporary folder.
 // Every server listens on loopback, and every load has a fixed length.
@@ -33,7 +34,7 @@ func main() {
 	b := new(bench)
 	flag.DurationVar(&b.duration, "duration", 5*time.Second, "length of each load")
 	flag.IntVar(&b.repeats, "repeats", 3, "loads for each figure, of which the median counts")
-	only := flag.String("only", "speed,clock,scale,translate", "the parts to run")
+	only := flag.String("only", "speed,clock,scale,growth,snapshot,files", "the parts to run")
 	baseline := flag.String("baseline", "", "serve the gin and bbolt baseline on this address (used by the run itself)")
 	flag.Parse()
 	if *baseline != "" {
@@ -60,7 +61,7 @@ func (b *bench) run(parts []string) (err error) {
 	defer func() {
 		b.stopAll()
 		_ = os.RemoveAll(b.dir)
-		fmt.Println("| Measure | billbox | Reference | Ratio | Target | |\n|---|---|---|---|---|---|\n" + strings.Join(b.rows, "\n"))
+		fmt.Println("| Measure | billbox | Reference | Ratio |\n|---|---|---|---|\n" + strings.Join(b.rows, "\n"))
 		if cause := recover(); cause != nil {
 			f, ok := cause.(failure)
 			if !ok {
@@ -70,8 +71,10 @@ func (b *bench) run(parts []string) (err error) {
 		}
 	}()
 	b.billbox = filepath.Join(b.dir, "billbox")
-	output(exec.Command("go", "build", "-o", b.billbox, "github.com/billbox/billbox/cmd/billbox"))
-	measures := map[string]func(){"speed": b.speed, "clock": b.clock, "scale": b.scale, "translate": b.translate}
+	output(exec.Command("go", "build", "-tags", "nomsgpack", "-o", b.billbox, "github.com/billbox/billbox/cmd/billbox"))
+	measures := map[string]func(){
+		"speed": b.speed, "clock": b.clock, "scale": b.scale, "growth": b.growth, "snapshot": b.snapshot, "files": b.files,
+	}
 	for _, part := range parts {
 		if measures[part] == nil {
 			return fmt.Errorf("there is no part %q", part)
@@ -98,10 +101,10 @@ func (b *bench) report(measure string, got, reference float64, unit, of string, 
 		bound = "≤"
 	}
 	if (t.most && ratio > t.ratio) || (!t.most && ratio < t.ratio) {
-		verdict = "**missed**"
+		verdict = "MISSED"
 	}
-	row := fmt.Sprintf("| %s | %s%s | %s%s, %s | %.2f | %s %.3g | %s |", measure, figure(got), unit, figure(reference), unit, of, ratio, bound, t.ratio, verdict)
-	log.Println(row)
+	row := fmt.Sprintf("| %s | %s%s | %s%s, %s | %.3g |", measure, figure(got), unit, figure(reference), unit, of, ratio)
+	log.Printf("%s target %s %.3g: %s", row, bound, t.ratio, verdict)
 	b.rows = append(b.rows, row)
 }
 

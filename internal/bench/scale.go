@@ -4,9 +4,6 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"net/http"
-	"os"
-	"os/exec"
-	"path/filepath"
 	"strings"
 
 	"github.com/billbox/billbox/canonical"
@@ -14,21 +11,26 @@ import (
 
 const monthlyContract = `{"Token":"tok-demo","BillAmount":8.20,"StartDate":"2030-01-31"}`
 
+func createContract(*process) request {
+	return request{http.MethodPost, "/api/merchants/1/customers/1/contracts", monthlyContract, []string{"Authorization", "Bearer test"}}
+}
+
+// createSubscription is an Agreement subscription of the demo seed's contact to its agreement.
+func createSubscription(p *process) request {
+	id := func(kind string) string { return firstID(p.do(get(sandboxPath + "/" + kind + "/1"))) }
+	body := fmt.Sprintf(`{"contactGuid":%q,"agreementGuid":%q,"paymentMethodGuid":%q,"startDate":"2030-01-31"}`,
+		id("customers"), id("plans"), id("payment_methods"))
+	return request{http.MethodPost, "/subscription", body, []string{"Authorization", "test"}}
+}
+
 func (b *bench) clock() {
 	billbox := b.startBillbox()
 	creates := b.rates(connections, load{billbox, createTransaction()})[0]
-	contract := func(*process) request {
-		return request{http.MethodPost, "/api/merchants/1/customers/1/contracts", monthlyContract, []string{"Authorization", "Bearer test"}}
-	}
-	small, _ := b.year(10_000, contract)
-	b.report("A year of 10,000 Syntch contracts, in payments", 120_000/small, creates, "/s", "durable creates", atLeast(1))
-	notifying, _ := b.year(10_000, func(p *process) request {
-		id := func(kind string) string { return firstID(p.do(get(sandboxPath + "/" + kind + "/1"))) }
-		return request{http.MethodPost, "/subscription", fmt.Sprintf(`{"contactGuid":%q,"agreementGuid":%q,"paymentMethodGuid":%q,"startDate":"2030-01-31"}`,
-			id("customers"), id("plans"), id("payment_methods")), []string{"Authorization", "test"}}
-	})
+	small, _ := b.year(10_000, createContract)
+	b.report("A year of 10,000 Syntch contracts, in payments", 120_000/small, creates, "/s", "durable creates", atLeast(2))
+	notifying, _ := b.year(10_000, createSubscription)
 	b.report("The same with Agreement subscriptions, which also record webhooks", 120_000/notifying, creates, "/s", "durable creates", atLeast(1))
-	large, memory := b.year(100_000, contract)
+	large, memory := b.year(100_000, createContract)
 	b.report("A year of 100,000 Syntch contracts", large, small, " s", "10,000", atMost(12))
 	b.report("Its peak heap", memory, 512, " MB", "the limit", atMost(1))
 }
@@ -73,21 +75,4 @@ func (b *bench) scale() {
 		}
 		b.report(measure.name+" among 1,000,000 transactions", median(atMany), median(atFew), " ms", "among 1,000", atMost(2))
 	}
-}
-
-func (b *bench) translate() {
-	measure := func(records int) (took, memory float64) {
-		input := filepath.Join(b.dir, "contracts.jsonl")
-		check(os.WriteFile(input, []byte(strings.Repeat(monthlyContract+"\n", records)), 0o600))
-		cmd := exec.Command(b.billbox, "translate", "--to", "agreement", "--now", "2030-01-01", input)
-		took = seconds(func() {
-			check(cmd.Start())
-			memory = peak(cmd.Process.Pid, func() { check(cmd.Wait()) })
-		})
-		return took, memory
-	}
-	smallTime, smallMemory := measure(10_000)
-	largeTime, largeMemory := measure(100_000)
-	b.report("Translate 100,000 records", largeTime, smallTime, " s", "10,000", atMost(12))
-	b.report("Its peak heap", largeMemory, smallMemory, " MB", "10,000", atMost(1.5))
 }

@@ -51,10 +51,20 @@ func (b *bench) start(path string, command func(port string) *exec.Cmd) *process
 	return nil
 }
 
-func (b *bench) startBillbox() *process {
+func (b *bench) startBillbox(flags ...string) *process {
 	return b.start("/_billbox/health", func(port string) *exec.Cmd {
-		return exec.Command(b.billbox, "serve", "--addr", "127.0.0.1:"+port, "--now", "2030-01-01")
+		return exec.Command(b.billbox, append([]string{"serve", "--addr", "127.0.0.1:" + port, "--now", "2030-01-01"}, flags...)...)
 	})
+}
+
+// command runs billbox to its end, and returns the seconds and the megabytes that it took.
+func (b *bench) command(args ...string) (took, memory float64) {
+	cmd := exec.Command(b.billbox, args...)
+	took = seconds(func() {
+		check(cmd.Start())
+		memory = peak(cmd.Process.Pid, func() { check(cmd.Wait()) })
+	})
+	return took, memory
 }
 
 func (b *bench) stopAll() {
