@@ -25,7 +25,7 @@ const (
 	Map
 )
 
-// Unknown, followed by its name, stands for a captured value while a fixture is checked before it is played.
+// Unknown stands for a captured value while a fixture is checked before it is played. The name follows it.
 const Unknown = "\uFFFC"
 
 // Node is one value. Nodes are shared, so they never change once built.
