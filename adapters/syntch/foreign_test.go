@@ -98,3 +98,32 @@ func TestLimitsThatAQueueCannotFollowEarnAWarning(t *testing.T) {
 		}
 	}
 }
+
+func TestAContractShowsTheAmountThatItsPayerApproved(t *testing.T) {
+	t.Parallel()
+	c := demo(t)
+	h := c.In("hipay")
+	// HiPay ignores the quantity, so it charges 10.00 where the rows come to 30.00.
+	h.Do(http.MethodPost, "/api/v1/subscription/", `{"client":"/api/v1/client/1/","periodic_next_deadline":"2025-01-31","ref_contrat":"x-1",
+		"tax":0,"subscriptionrows":[{"description":"A","price_excl_vat":10,"qty":3}]}`).Want(http.StatusCreated)
+	page := h.Do(http.MethodPost, "/api/v1/paysubscription/", `{"subscription":"/api/v1/subscription/2/"}`).Want(http.StatusCreated).Field("payment_url")
+	c.Do(http.MethodPost, page, "outcome=approve", "Content-Type", "application/x-www-form-urlencoded")
+
+	shown := c.Do(http.MethodGet, contracts+"/2", "").Want(http.StatusOK)
+	if total := shown.Field("0.TotalAmount"); total != "10.00" {
+		t.Errorf("TotalAmount is %s, want 10.00", total)
+	}
+	c.Do(http.MethodPatch, contracts+"/2", `{"BillAmount":10,"TotalAmount":10}`).Want(http.StatusOK)
+	c.AdvanceTo("2025-03-01")
+	c.Do(http.MethodPatch, contracts+"/2", `{"BillAmount":30}`).Want(http.StatusOK)
+	c.AdvanceTo("2025-04-01")
+	var paid []string
+	for _, p := range c.Payments() {
+		if p.Subscription == 2 {
+			paid = append(paid, p.Amount.String())
+		}
+	}
+	if want := []string{"10.00", "10.00", "30.00"}; !slices.Equal(paid, want) {
+		t.Errorf("paid %q, want %q", paid, want)
+	}
+}

@@ -63,7 +63,8 @@ func (d *dialect) Codec() transfer.Codec {
 				Keys: keysOf(canonical.KindPaymentMethod, "Token"),
 			},
 		},
-		Unread: []string{"AuthenticateResponse", "GetAccessTokenResponse", "CustomField", "PnRefToken"},
+		Unread: []string{"AuthenticateResponse", "GetAccessTokenResponse", "CustomField", "PnRefToken",
+			"MerchantBatches", "ClosedBatch", "BatchDetail", "QuickKey", "QuickToken", "KeptToken"},
 	}
 }
 

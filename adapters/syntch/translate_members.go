@@ -51,6 +51,10 @@ func transactionMembers() transfer.Fields {
 		With(transfer.FactStatus, "TransactionType", "Status", "Result").
 		With(transfer.FactLink, "Token", "CardData.Token", "CheckData.Token", "CustomerKey").
 		With(transfer.FactAccount, "AccountNumber").
+		With(transfer.FactAccount, "CardDetail", "CardDetails").
+		With(transfer.FactRecord, "TransactionId", "OriginalTransactionPnRef", "TransactionTimestamp", "HostCode", "ProcessorError").
+		With(transfer.FactRecord, "VoidFlag", "SettleFlag", "SettlementTimestamp", "BatchId").
+		With(transfer.FactRecord, "CustomerId", "RegisterNumber", "OrderNumber", "TaxAmount", "SECCode", "Tags", "CustomFields").
 		Nest("CardData", transfer.Fields{}.With(transfer.FactAccount, "CardNumber", "Cvv", "ExpirationDate", "NameOnCard", "StreetAddress", "PostalCode")).
 		Nest("CheckData", transfer.Fields{}.With(transfer.FactAccount, "AccountNumber", "RoutingNumber", "NameOnCheck", "AccountType", "CheckType")).
 		With(transfer.FactRecord, "MerchantKey", "ContractKey", "ResultText", "AuthCode", "Attempts", "RefundedAmount", "PaymentType", "ForceDuplicate")
