@@ -2,10 +2,12 @@ package sandbox_test
 
 import (
 	"compress/gzip"
+	"encoding/json"
 	"fmt"
 	"io"
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
@@ -13,9 +15,10 @@ import (
 	"github.com/billbox/billbox/sandbox"
 )
 
-func TestFormat1DatabaseOpensWhole(t *testing.T) {
-	t.Parallel()
-	packed, err := os.Open("testdata/format-1/billbox.db.gz")
+// unpack returns the path of a copy of a format's database.
+func unpack(t *testing.T, format string) string {
+	t.Helper()
+	packed, err := os.Open(filepath.Join("testdata", format, "billbox.db.gz"))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -32,7 +35,12 @@ func TestFormat1DatabaseOpensWhole(t *testing.T) {
 	if err := os.WriteFile(db, data, 0o600); err != nil {
 		t.Fatal(err)
 	}
-	r := newRig(t, sandbox.Config{DB: db})
+	return db
+}
+
+func TestFormat1DatabaseOpensWhole(t *testing.T) {
+	t.Parallel()
+	r := newRig(t, sandbox.Config{DB: unpack(t, "format-1")})
 	wantFormat1(r)
 	r.control("POST", "/reset", "").want(200)
 	wantFormat1(r)
@@ -75,4 +83,64 @@ func wantFormat1(r *rig) {
 	if diff := cmp.Diff(want, got); diff != "" {
 		r.t.Errorf("-want +got:\n%s", diff)
 	}
+}
+
+func TestFormat1LedgerHasItsVoidsAndRefundsInTimeOrder(t *testing.T) {
+	t.Parallel()
+	r := newRig(t, sandbox.Config{})
+	r.advance("17d") // to 1 February, when the demo subscription is billed
+	r.control("POST", "/clock", `{"to":"2030-03-01T09:00:00Z"}`).want(200)
+	r.send("POST", "/api/transactions", `{"TransactionType":"Void","PnRef":2}`).want(200)
+	r.advance("1d")
+	r.send("POST", "/api/transactions", `{"TransactionType":"Refund","PnRef":1}`).want(200)
+
+	var old struct {
+		Format    string                       `json:"format"`
+		Version   int                          `json:"version"`
+		State     json.RawMessage              `json:"state"`
+		Sequences map[string]int               `json:"sequences"`
+		Records   map[string][]json.RawMessage `json:"records"`
+	}
+	if err := json.Unmarshal([]byte(r.control("GET", "/snapshot", "").body), &old); err != nil {
+		t.Fatal(err)
+	}
+	delete(old.Sequences, "movement")
+	delete(old.Records, "movement")
+	text, err := json.Marshal(old)
+	if err != nil {
+		t.Fatal(err)
+	}
+	r.control("PUT", "/snapshot", string(text)).want(200)
+	rest := r.control("GET", "/snapshot", "").body
+	for _, line := range []string{
+		`"charge","at":"2030-02-01T00`, `"charge","at":"2030-03-01T00`, `"void","at":"2030-03-01T09`, `"refund","at":"2030-03-02T09`,
+	} {
+		var found bool
+		_, rest, found = strings.Cut(rest, `"kind":`+line)
+		if !found {
+			t.Fatalf("the ledger lacks %s in its place", line)
+		}
+	}
+}
+
+func TestFormat2OpensWhole(t *testing.T) {
+	t.Parallel()
+	for _, config := range []sandbox.Config{{DB: unpack(t, "format-2")}, {Seed: "testdata/format-2/snapshot.json"}} {
+		r := newRig(t, config)
+		r.control("GET", "/check", "").want(200)
+		r.control("GET", "/snapshot", "").want(200, `"movement":3`, `"kind":"decline"`, `"reason":"stolen_card"`, `"kind":"refund"`)
+		r.control("GET", "/subscriptions/2", "").want(200, `"refused":true`)
+		r.control("POST", "/clock", `{"to":"2030-04-02"}`).want(200, `"paid":1`)
+		r.control("GET", "/check", "").want(200)
+	}
+}
+
+func TestStoredCurrencyThatWasWithdrawnOpens(t *testing.T) {
+	t.Parallel()
+	r := newRig(t, sandbox.Config{})
+	r.advance("1mo")
+	snapshot := r.control("GET", "/snapshot", "").body
+	r.control("PUT", "/snapshot", strings.ReplaceAll(snapshot, `"USD"`, `"BGN"`)).want(200)
+	r.advance("1mo").want(200, `"paid":1`)
+	r.control("GET", "/payments/2", "").want(200, `"amount":"10.00","currency":"BGN"`)
 }

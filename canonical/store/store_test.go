@@ -190,3 +190,23 @@ func TestNumbersContinueAboveOneThatWasAskedFor(t *testing.T) {
 		t.Errorf("got %q", got)
 	}
 }
+
+func TestBackwardWalkPassesLeavesThatItsTransactionEmptied(t *testing.T) {
+	t.Parallel()
+	s, sb := newSandbox(t)
+	must(t, s.Update(sb, func(tx *store.Tx) (err error) {
+		for range 1000 {
+			err = errors.Join(err, add(tx, "a"))
+		}
+		return err
+	}))
+	must(t, s.Update(sb, func(tx *store.Tx) (err error) {
+		for n := canonical.Number(500); n < 600; n++ {
+			err = errors.Join(err, tx.Delete(&canonical.Customer{Meta: canonical.Meta{Number: n}}))
+		}
+		if found := len(slices.Collect(customers(tx).Numbers(store.Query{Backward: true}))); found != 900 {
+			t.Errorf("found %d of 900", found)
+		}
+		return err
+	}))
+}
