@@ -98,7 +98,9 @@ func TestNumberThatIsUsedAgainStartsWithNoPast(t *testing.T) {
 	n := w.monthly("2030-01-11")
 	w.advanceTo("2030-01-12")
 	w.do(func(tx *billing.Tx) error { return tx.Script(n, []c.Outcome{c.Decline}) })
-	w.do(func(tx *billing.Tx) error { return tx.DeleteSubscription(&c.Subscription{Meta: c.Meta{Number: n}, Plan: 1}) })
+	w.do(func(tx *billing.Tx) error {
+		return tx.DeleteSubscription(&c.Subscription{Meta: c.Meta{Number: n}, Plan: 1})
+	})
 	w.monthly("2030-01-15", func(b c.Bundle) { b.Subscription.Number = n })
 	w.advanceTo("2030-01-16")
 	w.wantLedger(store.Query{Index: store.OfSubscription(n), After: w.subscription(n).LedgerAfter}, "2030-01-15 charge 8.20")
@@ -197,7 +199,9 @@ func TestCheckoutFixesItsIntervalWithItsAmount(t *testing.T) {
 	checkout := &c.Checkout{Subscription: n, Money: w.usd("120").Money()}
 	w.do(func(tx *billing.Tx) error { return tx.OpenCheckout(checkout) })
 	w.edit(n, func(b c.Bundle) { b.Plan.Schedule.Every = 1 })
-	w.do(func(tx *billing.Tx) error { return tx.AnswerCheckout(checkout, c.Approve, &c.PaymentMethod{Type: c.Card}) })
+	w.do(func(tx *billing.Tx) error {
+		return tx.AnswerCheckout(checkout, c.Approve, &c.PaymentMethod{Type: c.Card})
+	})
 	w.advanceTo("2031-01-10")
 	w.wantPayments("2030-01-11 120.00 paid")
 }
