@@ -107,6 +107,15 @@ func (d *dialect) Refuse(c *adapters.Call, p *adapters.Problem) adapters.Reply {
 
 func (*dialect) Hides(b canonical.Bundle) string { return hides(b) }
 
+// Quote implements billing.Quoter. A page never asks for a negative sum.
+func (*dialect) Quote(b canonical.Bundle, options map[string]string) canonical.Money {
+	asked := instalment(b.Price(), options[totalsOption], new(adapters.Findings))
+	if asked.Amount.IsNegative() {
+		return canonical.NewMoney(canonical.Amount{}, asked.Currency)
+	}
+	return asked
+}
+
 func (*dialect) Observe(tx *billing.Tx, change billing.Change) error {
 	switch record := change.Record.(type) {
 	case *canonical.Customer:
