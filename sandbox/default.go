@@ -1,7 +1,6 @@
 package sandbox
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"errors"
@@ -17,13 +16,19 @@ import (
 	"github.com/billbox/billbox/canonical/billing"
 	"github.com/billbox/billbox/canonical/store"
 	"github.com/billbox/billbox/conformance"
+	"github.com/billbox/billbox/sandbox/internal/registry"
+	"github.com/billbox/billbox/sandbox/internal/snapshot"
 )
 
 // DefaultName is the name of the sandbox that every server starts with.
-const DefaultName = "default"
+const DefaultName = registry.DefaultName
 
 // loopbackKey is well known, so it never opens a sandbox on a public address unless asked to.
 const loopbackKey = "test"
+
+// seedUnfinished marks a default sandbox while a file is played into it. One that is found so at
+// the start is made anew.
+const seedUnfinished = "unfinished"
 
 // keyPattern is SandboxRequest's rule for keys, in schemas/control.json.
 var keyPattern = regexp.MustCompile(`^[A-Za-z0-9._~+/=-]{1,128}$`)
@@ -50,15 +55,11 @@ func (s *Server) Default() Default {
 	if sb == nil {
 		return Default{}
 	}
-	return Default{Key: sb.Key, Resumed: s.resumed, Examples: s.examples(sb)}
-}
-
-func (s *Server) examples(sb *store.Sandbox) []Example {
-	examples := make([]Example, len(s.dialects))
-	for i, d := range s.dialects {
-		examples[i] = Example{Dialect: d.name, Title: d.info.Title, Path: d.info.ExamplePath, Headers: d.info.Credentials(sb.Name, sb.Key)}
+	described := Default{Key: sb.Key, Resumed: s.resumed}
+	for _, example := range s.dialects.Examples(sb) {
+		described.Examples = append(described.Examples, Example(example))
 	}
-	return examples
+	return described
 }
 
 func (s *Server) ensureDefault() error {
@@ -66,9 +67,9 @@ func (s *Server) ensureDefault() error {
 	if config.Key != "" && !keyPattern.MatchString(config.Key) {
 		return errors.New("the key must be 1 to 128 letters, digits or characters from ._~+/=-")
 	}
-	w := s.worlds.named(DefaultName)
-	if w != nil && w.sandbox().Seed == seedUnfinished {
-		if err := s.drop(w); err != nil {
+	w := s.worlds.Named(DefaultName)
+	if w != nil && w.Sandbox().Seed == seedUnfinished {
+		if err := s.worlds.Drop(w); err != nil {
 			return err
 		}
 		w = nil
@@ -77,26 +78,26 @@ func (s *Server) ensureDefault() error {
 		return s.makeDefault()
 	}
 	s.resumed = true
-	key, strict := s.defaultKey(w.sandbox().Key), w.sandbox().Strict || config.Strict
-	if key == w.sandbox().Key && strict == w.sandbox().Strict {
+	key, strict := s.defaultKey(w.Sandbox().Key), w.Sandbox().Strict || config.Strict
+	if key == w.Sandbox().Key && strict == w.Sandbox().Strict {
 		return nil // so a server starts, and can be read, on a full disk
 	}
-	return s.change(w, func(sb *store.Sandbox) error {
+	return s.worlds.Change(w, func(sb *store.Sandbox) error {
 		sb.Key, sb.Strict = key, strict
 		return nil
-	}, s.store.Save)
+	})
 }
 
 func (s *Server) defaultKey(current string) string {
 	if s.config.Key == "" && s.config.Public && current == loopbackKey {
-		return randomText()
+		return registry.RandomText()
 	}
 	return cmp.Or(s.config.Key, current)
 }
 
 func (s *Server) makeDefault() error {
 	config := s.config
-	start, seed := billing.Start{Now: config.Now}, cmp.Or(config.Seed, seedDemo)
+	start, seed := billing.Start{Now: config.Now}, cmp.Or(config.Seed, registry.SeedDemo)
 	if !start.Now.IsZero() {
 		if err := billing.CheckTime("now", start.Now); err != nil {
 			return err
@@ -104,40 +105,36 @@ func (s *Server) makeDefault() error {
 	}
 	sb := &store.Sandbox{Name: DefaultName, Key: s.defaultKey(loopbackKey), Settings: store.Settings{Strict: config.Strict}}
 	switch seed {
-	case seedNone:
-	case seedDemo:
-		sb.Seed = seedDemo
+	case registry.SeedNone:
+	case registry.SeedDemo:
+		sb.Seed = registry.SeedDemo
 	default:
 		sb.Seed = seedUnfinished
 	}
-	w, err := s.create(sb, start)
+	w, err := s.worlds.Create(sb, start)
 	if err != nil || sb.Seed != seedUnfinished {
 		return err
 	}
 	if err := s.plantFile(w, seed); err != nil {
 		return fmt.Errorf("seed: %w", err)
 	}
-	// What the seed did is no part of the integration under test.
-	w.journal.Clear()
-	w.watch.Clear()
-	s.findings.Clear()
-	if err := s.store.Checkpoint(w.sandbox()); err != nil {
+	if err := s.worlds.Checkpoint(w); err != nil { // what the seed did is no part of the integration under test
 		return err
 	}
-	return s.change(w, func(sb *store.Sandbox) error {
+	return s.worlds.Change(w, func(sb *store.Sandbox) error {
 		sb.Seed, sb.Strict = "", sb.Strict || config.Strict // a snapshot brings its own settings
 		return nil
-	}, s.store.Save)
+	})
 }
 
 // plantFile restores a snapshot, or plays a fixture.
-func (s *Server) plantFile(w *world, path string) error {
+func (s *Server) plantFile(w *registry.World, path string) error {
 	data, err := os.ReadFile(path)
 	if err != nil {
-		return fmt.Errorf("%w; a seed is %s, %s, or a snapshot or fixture file", err, seedDemo, seedNone)
+		return fmt.Errorf("%w; a seed is %s, %s, or a snapshot or fixture file", err, registry.SeedDemo, registry.SeedNone)
 	}
-	if text, err := body.Text(data); err == nil && bytes.Contains(text, []byte(`"`+snapshotFormat+`"`)) {
-		if err := s.restore(w, text); err != nil {
+	if text, err := body.Text(data); err == nil && snapshot.Is(text) {
+		if err := s.worlds.Restore(w, text); err != nil {
 			return fmt.Errorf("%s: %w", path, err)
 		}
 		return nil
@@ -151,13 +148,10 @@ func (s *Server) plantFile(w *world, path string) error {
 	if err != nil {
 		return err
 	}
-	// Its links must lead back to that listener.
-	defer func(base string) { s.config.BaseURL = base }(s.config.BaseURL)
-	s.config.BaseURL = ""
-	private := &http.Server{Handler: s, ReadHeaderTimeout: time.Minute}
-	go func() { _ = private.Serve(listener) }() // it ends with Close
+	private := &http.Server{Handler: s.newHandler(""), ReadHeaderTimeout: time.Minute} // its links must lead back to it
+	go func() { _ = private.Serve(listener) }()                                        // it ends with Close
 	defer func() { _ = private.Close() }()
 	return conformance.Seed(context.Background(), conformance.Target{
-		URL: "http://" + listener.Addr().String(), AdminToken: s.config.AdminToken, Name: DefaultName, Key: w.sandbox().Key,
+		URL: "http://" + listener.Addr().String(), AdminToken: s.config.AdminToken, Name: DefaultName, Key: w.Sandbox().Key,
 	}, fixtures)
 }

@@ -11,7 +11,8 @@ import (
 	"github.com/getkin/kin-openapi/openapi3"
 	"github.com/google/go-cmp/cmp"
 
-	"github.com/billbox/billbox/sandbox/internal/router"
+	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/sandbox/internal/control"
 	"github.com/billbox/billbox/schemas"
 )
 
@@ -22,13 +23,14 @@ func TestOpenAPIIsValidAndMatchesTheRouter(t *testing.T) {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() { _ = s.Close() })
-	routers := map[string]*router.Router{controlName: s.control}
+	controlAPI := control.New(control.Config{Dialects: s.dialects, Registry: s.worlds})
+	routes := map[string][]adapters.Route{"control": controlAPI.Routes()}
 	for _, d := range s.dialects {
-		routers[d.name] = d.router
+		routes[d.Name] = d.Router.Routes()
 	}
 	parameter := regexp.MustCompile(`\{\w+\}`)
 
-	for name, r := range routers {
+	for name, declared := range routes {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			reply := httptest.NewRecorder()
@@ -50,7 +52,13 @@ func TestOpenAPIIsValidAndMatchesTheRouter(t *testing.T) {
 					}
 				}
 			}
-			served := r.Registered()
+			var served []string
+			for _, route := range declared {
+				served = append(served, route.Method+" "+parameter.ReplaceAllString(route.Path, "{}"))
+				if !isServed(s, name, route) {
+					t.Errorf("%s %s is declared, and not served", route.Method, route.Path)
+				}
+			}
 			slices.Sort(described)
 			slices.Sort(served)
 			if diff := cmp.Diff(served, described); diff != "" || len(served) == 0 {
@@ -59,7 +67,7 @@ func TestOpenAPIIsValidAndMatchesTheRouter(t *testing.T) {
 
 			// Schemas compile on first use, so a broken one would otherwise wait for a user.
 			var set schemas.Set
-			for _, route := range r.Routes() {
+			for _, route := range declared {
 				for schema := range strings.FieldsSeq(route.RequestSchema + " " + route.ReplySchema) {
 					if _, err := set.Get(schema); err != nil {
 						t.Error(err)
@@ -68,4 +76,20 @@ func TestOpenAPIIsValidAndMatchesTheRouter(t *testing.T) {
 			}
 		})
 	}
+}
+
+// isServed asks the control API itself, and a dialect's router.
+func isServed(s *Server, api string, route adapters.Route) bool {
+	path := regexp.MustCompile(`\{\w+\}`).ReplaceAllString(route.Path, "1")
+	for _, d := range s.dialects {
+		if d.Name == api {
+			match, _ := d.Router.Match(route.Method, path)
+			return match.Name == route.Method+" "+route.Path
+		}
+	}
+	request := httptest.NewRequest(route.Method, "http://localhost"+path, nil)
+	request.Header.Set("Authorization", "Bearer secret")
+	reply := httptest.NewRecorder()
+	s.ServeHTTP(reply, request)
+	return reply.Code != http.StatusMethodNotAllowed && !strings.Contains(reply.Body.String(), "there is no route")
 }

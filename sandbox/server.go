@@ -1,5 +1,7 @@
 // Package sandbox assembles the billbox server: the providers' routes, the control API under
-// /_billbox, and the sandboxes behind them. For a server inside a Go test, see package sandboxtest.
+// /_billbox, and the sandboxes behind them.
+//
+// Programs may import it to embed a server. For one inside a Go test, see package sandboxtest.
 package sandbox
 
 import (
@@ -10,12 +12,11 @@ import (
 	"strings"
 	"time"
 
-	"github.com/billbox/billbox/adapters"
-	"github.com/billbox/billbox/adapters/body"
-	"github.com/billbox/billbox/canonical/billing"
 	"github.com/billbox/billbox/canonical/store"
-	"github.com/billbox/billbox/sandbox/internal/findings"
-	"github.com/billbox/billbox/sandbox/internal/router"
+	"github.com/billbox/billbox/sandbox/internal/control"
+	"github.com/billbox/billbox/sandbox/internal/exchange"
+	"github.com/billbox/billbox/sandbox/internal/provider"
+	"github.com/billbox/billbox/sandbox/internal/registry"
 	"github.com/billbox/billbox/sandbox/internal/webhook"
 )
 
@@ -53,112 +54,81 @@ type Config struct {
 type Server struct {
 	config   Config
 	store    *store.Store
-	engine   *billing.Engine
-	sender   *webhook.Sender
-	dialects []*dialect
-	control  *router.Router
-	bodies   body.Reader
-	worlds   registry
-	findings *findings.Tally
+	worlds   *registry.Registry
+	dialects provider.Dialects
+	handler  http.Handler
 	resumed  bool
-}
-
-// dialect is a provider's API with what the server works out from it once.
-type dialect struct {
-	adapters.Dialect
-	name   string
-	info   adapters.Info
-	router *router.Router
 }
 
 // New opens the database, makes the default sandbox if it is not there, and bills whatever fell
 // due while no server was running.
-func New(config Config) (s *Server, err error) {
+func New(config Config) (*Server, error) {
 	if config.Public && config.AdminToken == "" {
 		return nil, errors.New("a server on a public address needs an admin token")
 	}
 	if config.BaseURL != "" && !webhook.CheckURL(config.BaseURL) {
 		return nil, errors.New("the base URL must start with http:// or https:// and name a host")
 	}
-	config.BaseURL = strings.TrimSuffix(config.BaseURL, "/")
 	config.Log = cmp.Or(config.Log, slog.New(slog.DiscardHandler))
-	s = &Server{config: config, findings: findings.New()}
-	if config.DB == "" {
-		s.store, err = store.OpenEphemeral()
-	} else {
-		s.store, err = store.Open(config.DB)
-	}
+	db, err := openStore(config.DB)
 	if err != nil {
 		return nil, err
 	}
-
-	var observers []billing.Observer
-	for _, d := range Dialects() {
-		observers = append(observers, d)
-		s.dialects = append(s.dialects, &dialect{Dialect: d, name: d.Name(), info: d.Info(), router: router.New(d.Routes())})
+	dialects := Dialects()
+	sender := webhook.NewSender(webhook.Config{Loopback: !config.Public, Allow: config.WebhookAllow, Timeout: config.WebhookTimeout})
+	s := &Server{config: config, store: db, dialects: provider.Prepare(dialects)}
+	s.worlds = registry.New(registry.Config{Store: db, Dialects: dialects, Sender: sender, Log: config.Log})
+	s.handler = s.newHandler(strings.TrimSuffix(config.BaseURL, "/"))
+	err = s.worlds.Start()
+	if err == nil {
+		err = s.ensureDefault()
 	}
-	s.engine = billing.New(billing.Config{Store: s.store, Observers: observers, Wake: s.wake})
-	s.sender = webhook.NewSender(webhook.Config{Loopback: !config.Public, Allow: config.WebhookAllow, Timeout: config.WebhookTimeout})
-	s.control = router.New(s.controlRoutes())
-	if err := s.start(); err != nil {
+	if err != nil {
 		return nil, errors.Join(err, s.Close())
 	}
 	return s, nil
 }
 
-func (s *Server) start() error {
-	stored, err := s.store.Sandboxes()
-	if err != nil {
-		return err
+func openStore(path string) (*store.Store, error) {
+	if path == "" {
+		return store.OpenEphemeral()
 	}
-	for _, sb := range stored {
-		if err := s.adopt(sb).driver.CatchUp(); err != nil {
-			// Its records can still be read, and its driver goes on trying.
-			s.config.Log.Error("catching up failed", "sandbox", sb.Name, "error", err)
-		}
-	}
-	return s.ensureDefault()
+	return store.Open(path)
 }
+
+// newHandler puts the control API and the providers side by side, with links that lead to baseURL.
+func (s *Server) newHandler(baseURL string) http.Handler {
+	source := exchange.Source{BaseURL: baseURL, Engine: s.worlds.Engine, Sandboxes: s.worlds, Log: s.config.Log}
+	controlAPI := control.New(control.Config{
+		Source: source, Dialects: s.dialects, Registry: s.worlds, AdminToken: s.config.AdminToken, SandboxTTL: s.config.SandboxTTL,
+	})
+	providers := provider.New(provider.Config{
+		Source: source, Dialects: s.dialects, Registry: s.worlds, OtherRoutes: controlAPI.Routes(), OnRequest: tellOf(s.config.OnWarning),
+	})
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		switch path := r.URL.Path; {
+		case path == control.Root || (path == "/" && exchange.Reads(r)):
+			http.Redirect(w, r, control.Root+"/", http.StatusFound)
+		case path == "/favicon.ico":
+			w.WriteHeader(http.StatusNoContent) // a browser on a payment page asks; it is nobody's mistake
+		case strings.HasPrefix(path, control.Root+"/"):
+			controlAPI.ServeHTTP(w, r)
+		default:
+			providers.ServeHTTP(w, r)
+		}
+	})
+}
+
+// ServeHTTP implements http.Handler.
+func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) { s.handler.ServeHTTP(w, r) }
 
 // Close stops all background work and closes the database. Call it once requests have ended, or
 // have had their time.
 func (s *Server) Close() error {
-	for _, w := range s.worlds.list() {
-		w.stop()
-	}
+	s.worlds.Stop()
 	return s.store.Close()
 }
 
-// ServeHTTP implements http.Handler.
-func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	switch path := r.URL.Path; {
-	case path == controlRoot || (path == "/" && reads(r)):
-		http.Redirect(w, r, controlRoot+"/", http.StatusFound)
-	case path == "/favicon.ico":
-		w.WriteHeader(http.StatusNoContent) // a browser on a payment page asks; it is nobody's mistake
-	case strings.HasPrefix(path, controlRoot+"/"):
-		s.serveControl(w, r)
-	default:
-		s.serveProvider(w, r)
-	}
-}
-
-func reads(r *http.Request) bool { return r.Method == http.MethodGet || r.Method == http.MethodHead }
-
-func (s *Server) newCall(r *http.Request) *adapters.Call {
-	base := s.config.BaseURL
-	if base == "" {
-		scheme := "http://"
-		if r.TLS != nil {
-			scheme = "https://"
-		}
-		base = scheme + cmp.Or(r.Host, "localhost")
-	}
-	return &adapters.Call{Request: r, BaseURL: base, Engine: s.engine, Sandboxes: &s.worlds}
-}
-
-func (s *Server) wake(sb *store.Sandbox) {
-	if w := s.worlds.of(sb); w != nil {
-		w.driver.Kick()
-	}
-}
+// ParseTime reads a time for a sandbox's clock: RFC 3339, or a date, which means its start in UTC.
+// field names the value in an error.
+func ParseTime(field, text string) (time.Time, error) { return control.ParseTime(field, text) }

@@ -1,135 +1,124 @@
-// Package router matches requests to one API's routes.
+// Package router finds a provider's route for a method and a path, and explains why there is none.
+//
+// gin routes on the path as it was sent, which suits the control API. The providers take any letter case,
+// a format as a suffix or a method in a header, so each dialect first resolves a request to one spelling.
+// That is what is matched here.
 package router
 
 import (
-	"context"
-	"net/http"
-	"net/url"
-	"os"
+	"cmp"
+	"maps"
 	"slices"
-	"strconv"
 	"strings"
-
-	"github.com/gin-gonic/gin"
 
 	"github.com/billbox/billbox/adapters"
 )
 
-// Match is what a request's method and path turned out to be.
-type Match struct {
-	Route   *adapters.Route // nil if there is none
-	Name    string          // of the route: "GET /v2/contracts/{id}"
-	Params  map[string]string
-	Problem *adapters.Problem // why there is none
-}
-
-// Router is one API's routes on a gin engine. Each API has its own, since the providers' paths
-// overlap and each has its own idea of which spellings are the same.
+// Router is one API's routes.
 type Router struct {
-	engine *gin.Engine
 	routes []adapters.Route
+	root   node
 }
 
-// Handler serves a request that has been matched, or has failed to match.
-type Handler func(w http.ResponseWriter, m Match)
+// Match is the route that a request has reached.
+type Match struct {
+	Route  *adapters.Route
+	Name   string // "GET /v2/contracts/{id}"
+	Params map[string]string
+}
 
-type handlerKey struct{}
+// node is one segment of the routes' paths.
+type node struct {
+	literals  map[string]*node
+	parameter *node
+	methods   map[string]*entry // of the routes that end here
+}
+
+type entry struct {
+	route    *adapters.Route
+	name     string
+	segments []string
+}
 
 // New returns a router.
 func New(routes []adapters.Route) *Router {
-	// In its default mode gin prints every route to stdout, which is for data.
-	if gin.IsDebugging() && os.Getenv(gin.EnvGinMode) == "" {
-		gin.SetMode(gin.ReleaseMode)
-	}
-	r := &Router{engine: gin.New(), routes: routes}
-	r.engine.RedirectTrailingSlash, r.engine.HandleMethodNotAllowed = false, true
+	r := &Router{routes: routes}
 	for i := range routes {
 		r.add(&routes[i])
 	}
-	r.engine.NoRoute(func(c *gin.Context) {
-		dispatch(c, Match{Problem: NoRoute(c.Request.Method, c.Request.URL.Path, routes)})
-	})
-	r.engine.NoMethod(func(c *gin.Context) {
-		allow := strings.Split(c.Writer.Header().Get("Allow"), ", ")
-		slices.Sort(allow)
-		p := adapters.Problemf(adapters.WrongMethod, "%.200s does not take %s; it takes %s", c.Request.URL.Path, c.Request.Method, strings.Join(allow, ", "))
-		p.Allow = allow
-		dispatch(c, Match{Problem: p})
-	})
 	return r
 }
 
 func (r *Router) add(route *adapters.Route) {
-	// gin wants one name for all the parameters in one position.
-	segments := strings.Split(route.Path, "/")
-	var names []string
-	for i, segment := range segments {
-		if isParam(segment) {
-			names, segments[i] = append(names, segment[1:len(segment)-1]), ":"+strconv.Itoa(i)
-		}
+	e := &entry{route: route, name: route.Method + " " + route.Path, segments: strings.Split(route.Path, "/")}
+	at := &r.root
+	for _, segment := range e.segments {
+		at = at.child(segment)
 	}
-	name := route.Method + " " + route.Path
-	r.engine.Handle(route.Method, strings.Join(segments, "/"), func(c *gin.Context) {
-		m := Match{Route: route, Name: name, Params: make(map[string]string, len(names))}
-		for i, param := range c.Params {
-			m.Params[names[i]] = param.Value
-		}
-		dispatch(c, m)
-	})
-}
-
-func dispatch(c *gin.Context, m Match) {
-	c.Request.Context().Value(handlerKey{}).(Handler)(c.Writer, m)
-	c.Writer.WriteHeaderNow() // or gin would give an empty refusal a body of its own
-}
-
-// Serve matches a method and a path, and calls handle.
-func (r *Router) Serve(w http.ResponseWriter, method, path string, handle Handler) {
-	request := &http.Request{Method: method, URL: &url.URL{Path: path}}
-	r.engine.ServeHTTP(w, request.WithContext(context.WithValue(context.Background(), handlerKey{}, handle)))
-}
-
-// Routes returns the routes as they were declared.
-func (r *Router) Routes() []adapters.Route { return r.routes }
-
-// Registered returns "METHOD /path" for each route that gin serves, with {} for a parameter.
-func (r *Router) Registered() []string {
-	var served []string
-	for _, route := range r.engine.Routes() {
-		segments := strings.Split(route.Path, "/")
-		for i, segment := range segments {
-			if strings.HasPrefix(segment, ":") {
-				segments[i] = "{}"
-			}
-		}
-		served = append(served, route.Method+" "+strings.Join(segments, "/"))
+	if at.methods == nil {
+		at.methods = map[string]*entry{}
 	}
-	return served
+	at.methods[route.Method] = e
+}
+
+func (n *node) child(segment string) *node {
+	if isParam(segment) {
+		n.parameter = cmp.Or(n.parameter, new(node))
+		return n.parameter
+	}
+	if n.literals == nil {
+		n.literals = map[string]*node{}
+	}
+	n.literals[segment] = cmp.Or(n.literals[segment], new(node))
+	return n.literals[segment]
 }
 
 func isParam(segment string) bool { return strings.HasPrefix(segment, "{") }
 
-// NoRoute refuses a path, and names the route that is most like it, preferring one of the same method.
-func NoRoute(method, path string, routes []adapters.Route) *adapters.Problem {
-	asked := strings.Split(path, "/")
-	var candidates []string
-	names := map[string]string{}
-	for _, sameMethod := range []bool{true, false} {
-		for _, route := range routes {
-			if (route.Method == method) != sameMethod {
-				continue
-			}
-			// What the request has in a parameter's place is no difference, if it looks like an id.
-			segments := strings.Split(route.Path, "/")
-			for i, segment := range segments {
-				if isParam(segment) && i < len(asked) && strings.ContainsAny(asked[i], "0123456789") {
-					segments[i] = asked[i]
-				}
-			}
-			if filled := strings.Join(segments, "/"); names[filled] == "" {
-				candidates, names[filled] = append(candidates, filled), route.Method+" "+route.Path
-			}
+// Routes returns the routes as they were declared.
+func (r *Router) Routes() []adapters.Route { return r.routes }
+
+// Match returns a request's route, or the problem that says why it has none.
+func (r *Router) Match(method, path string) (Match, *adapters.Problem) {
+	segments := strings.Split(path, "/")
+	var found *entry
+	var allow []string
+	r.root.visit(segments, func(end *node) bool {
+		found = end.methods[method]
+		if found == nil {
+			allow = slices.AppendSeq(allow, maps.Keys(end.methods))
+		}
+		return found != nil
+	})
+	switch {
+	case found != nil:
+		return found.match(segments), nil
+	case len(allow) > 0:
+		slices.Sort(allow)
+		return Match{}, WrongMethod(method, path, slices.Compact(allow))
+	default:
+		return Match{}, NoRoute(method, path, r.routes)
+	}
+}
+
+// visit offers accept each node that the segments lead to, literals before parameters, until it takes one.
+func (n *node) visit(segments []string, accept func(*node) bool) bool {
+	switch {
+	case n == nil:
+		return false
+	case len(segments) == 0:
+		return accept(n)
+	}
+	first, rest := segments[0], segments[1:]
+	return n.literals[first].visit(rest, accept) || (first != "" && n.parameter.visit(rest, accept))
+}
+
+func (e *entry) match(segments []string) Match {
+	m := Match{Route: e.route, Name: e.name, Params: map[string]string{}}
+	for i, declared := range e.segments {
+		if isParam(declared) {
+			m.Params[declared[1:len(declared)-1]] = segments[i]
 		}
 	}
-	return adapters.Problemf(adapters.NoRoute, "there is no route %s %.200s; the nearest is %s", method, path, names[adapters.Nearest(path, candidates)])
+	return m
 }

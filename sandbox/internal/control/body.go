@@ -1,0 +1,44 @@
+package control
+
+import (
+	"bytes"
+	"net/http"
+	"strings"
+
+	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/canonical/billing"
+	"github.com/billbox/billbox/sandbox/internal/exchange"
+)
+
+// bind reads a control call's body, for which none is the same as {}. Here an unknown field is
+// refused: there is no provider to imitate, and a test would not look for the warning.
+func (a *API) bind(c *adapters.Call, schema string, dst any) error {
+	if len(bytes.TrimSpace(c.Body)) == 0 {
+		c.Body = []byte("{}")
+	}
+	err := a.bodies.JSON(c, schema, dst)
+	for _, w := range c.Warnings {
+		if w.Code == adapters.WarnUnknownField {
+			c.Warnings = nil
+			return adapters.Refusal(adapters.Invalid, adapters.FieldError{Field: w.Field, Message: strings.Replace(w.Message, " and was ignored", "", 1)})
+		}
+	}
+	return err
+}
+
+// viewJSON answers with what read finds in the call's sandbox.
+func viewJSON[T any](c *adapters.Call, read func(*billing.Tx) (T, error)) (adapters.Reply, error) {
+	var value T
+	err := c.View(func(tx *billing.Tx) (err error) {
+		value, err = read(tx)
+		return err
+	})
+	if err != nil {
+		return adapters.Reply{}, err
+	}
+	return exchange.JSONReply(http.StatusOK, value)
+}
+
+func noContent(err error) (adapters.Reply, error) {
+	return adapters.Reply{Status: http.StatusNoContent}, err
+}

@@ -1,0 +1,80 @@
+package exchange
+
+import (
+	"log/slog"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/gin-gonic/gin"
+
+	"github.com/billbox/billbox/sandbox/internal/journal"
+)
+
+// logging writes the request's line, and one for each warning. The query is left out: it can hold a password.
+func (s Source) logging(c *gin.Context) {
+	c.Next()
+	x := Of(c)
+	level := slog.LevelInfo
+	if x.Routine {
+		level = slog.LevelDebug
+	}
+	ctx := x.Request.Context()
+	if !s.Log.Enabled(ctx, level) {
+		return
+	}
+	attrs := append(make([]slog.Attr, 0, 8),
+		slog.String("method", x.Request.Method), slog.String("path", maskDigits(x.Request.URL.Path)),
+		slog.Int("status", x.Reply.Status), slog.Duration("duration", time.Since(x.began)))
+	if x.Dialect != "" {
+		attrs = append(attrs, slog.String("dialect", x.Dialect))
+	}
+	if x.Sandbox != nil {
+		attrs = append(attrs, slog.String("sandbox", x.Sandbox.Name))
+	}
+	if x.Problem != nil {
+		attrs = append(attrs, slog.String("problem", maskDigits(x.Problem.Message)))
+	}
+	if x.Fault != "" {
+		attrs = append(attrs, slog.String("fault", x.Fault))
+	}
+	s.Log.LogAttrs(ctx, level, "request", attrs...)
+	for _, w := range x.Warnings {
+		s.Log.LogAttrs(ctx, slog.LevelWarn, maskDigits(w.Message), slog.String("code", string(w.Code)))
+	}
+}
+
+// maskDigits hides a card number that a client put where it is repeated. Masking is slow, so it
+// first looks for enough digits in a row.
+func maskDigits(text string) string {
+	const shortestCard = 13
+	run := 0
+	for i := range len(text) {
+		switch c := text[i]; {
+		case c >= '0' && c <= '9':
+			if run++; run == shortestCard {
+				return journal.Mask(text)
+			}
+		case c != ' ' && c != '-':
+			run = 0
+		}
+	}
+	return text
+}
+
+// HeaderText makes a message safe as a header's value: short, on one line and in ASCII.
+func HeaderText(message string) string {
+	const longest = 500
+	var out strings.Builder
+	for _, r := range maskDigits(message) {
+		switch {
+		case out.Len() >= longest:
+			return out.String() + "..."
+		case r >= ' ' && r <= '~':
+			out.WriteRune(r)
+		default:
+			out.WriteString(strings.Trim(strconv.QuoteRuneToASCII(r), "'"))
+		}
+	}
+	return out.String()
+}
