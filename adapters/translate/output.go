@@ -76,6 +76,10 @@ type fixture struct {
 	begun   bool
 }
 
+const playOnce = `# Every play creates these records anew, so a second one bills twice. After a failure, remove the
+# fixtures that passed, and undo what the failed one made, before you play the rest.
+`
+
 var captured = regexp.MustCompile(transfer.Captured(`(\w+)`))
 
 // withVariables puts a fixture's variables in text, whose own dollar signs stay text.
@@ -86,9 +90,7 @@ func withVariables(text string) string {
 func (f *fixture) write(r Result, steps []transfer.Step) error {
 	var text strings.Builder
 	if !f.begun {
-		text.WriteString("# Every play creates these records anew, so a second one bills twice. After a failure, remove the\n" +
-			"# fixtures that passed, and undo what the failed one made, before you play the rest.\n")
-		fmt.Fprintf(&text, "dialect: %s\nfixtures:\n", f.dialect)
+		fmt.Fprintf(&text, "dialect: %s\n%sfixtures:\n", f.dialect, playOnce)
 		f.begun = true
 	}
 	if !r.Equivalent {
