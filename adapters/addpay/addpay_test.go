@@ -136,6 +136,32 @@ func TestANewAmountKeepsTheShareOfTax(t *testing.T) {
 	}
 }
 
+func TestTheAmountShownIsTheOneThatIsCharged(t *testing.T) {
+	t.Parallel()
+	c := start(t, sandboxtest.Demo())
+	hipay := c.In("hipay")
+	hipay.Do("POST", "/api/v1/subscription/", `{"client": "/api/v1/client/1/", "periodic_next_deadline": "2025-01-31", "tax": 20,
+		"subscriptionrows": [{"description": "One", "price_excl_vat": 10, "qty": 3}]}`).Want(201)
+	attempt := hipay.Do("POST", "/api/v1/paysubscription/", `{"subscription": "/api/v1/subscription/2/"}`).Want(201)
+	page := hipay.Do("GET", attempt.Header.Get("Location"), "").Field("redirect_url")
+	hipay.Do("POST", page, "outcome=approve", "Content-Type", wire.URLEncoded)
+	path := "/v2/contracts/" + c.Subscriptions()[1].ID
+	// HiPay ignores the quantity, so the payer approved 10 and its tax, and not the price of 36.
+	for _, step := range []struct{ edit, want string }{{`{}`, "12.00"}, {`{"display_recurring": 12}`, "12.00"}, {`{"display_recurring": 36}`, "36.00"}} {
+		contract := c.Do("PUT", path, step.edit).Want(200)
+		c.Advance("1mo")
+		var paid *canonical.Payment
+		for _, p := range c.Payments() {
+			if p.Subscription == 2 && p.Due.String()+" 00:00:00" == contract.Field("data.current_transaction_at") {
+				paid = &p
+			}
+		}
+		if shown := contract.Field("data.display_recurring"); shown != step.want || paid == nil || paid.Amount.String() != step.want {
+			t.Errorf("after %s: shown %s and paid %+v, want %s", step.edit, shown, paid, step.want)
+		}
+	}
+}
+
 func TestAQuarterlySubscriptionIsHidden(t *testing.T) {
 	t.Parallel()
 	c := start(t, sandboxtest.Demo())

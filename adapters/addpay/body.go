@@ -42,12 +42,16 @@ func (d *dialect) bind(tree wire.Tree, definition string, dst any, f *adapters.F
 }
 
 // read binds a call's body, and returns the body as it was sent.
-func (d *dialect) read(c *adapters.Call, definition string, dst any) (wire.Tree, error) {
+func (d *dialect) read(c *adapters.Call, definition string, dst any) (sentBody, error) {
 	tree, err := readBody(c)
 	if err != nil {
-		return nil, err
+		return sentBody{}, err
 	}
-	return tree, d.bind(tree, definition, dst, &c.Findings)
+	return d.readTree(c, tree, definition, dst)
+}
+
+func (d *dialect) readTree(c *adapters.Call, tree wire.Tree, definition string, dst any) (sentBody, error) {
+	return sentBody{tree: tree, definition: definition, binder: &d.binder}, d.bind(tree, definition, dst, &c.Findings)
 }
 
 // withoutFields serves a route that takes no fields. Clients send it [], {} or {"id": …} all the
@@ -55,9 +59,11 @@ func (d *dialect) read(c *adapters.Call, definition string, dst any) (wire.Tree,
 func (d *dialect) withoutFields(handle handler) handler {
 	return func(c *adapters.Call) (adapters.Reply, error) {
 		if len(c.Body) > 0 {
-			if _, err := d.read(c, "NoFields", &struct{}{}); err != nil {
+			body, err := d.read(c, "NoFields", &struct{}{})
+			if err != nil {
 				return adapters.Reply{}, err
 			}
+			warnOfOtherID(c, body.tree)
 		}
 		return handle(c)
 	}
@@ -81,9 +87,18 @@ func besideEnvelope(handle handler) handler {
 // loneData returns the data of a JSON body that is an envelope and no more.
 func loneData(body []byte) wire.Tree {
 	tree, _ := wire.JSON(body, new(adapters.Findings)) // what is not JSON is no envelope
-	members, _ := tree.(wire.Object)
-	if delete(members, "meta"); len(members) != 1 {
+	if !isLoneEnvelope(tree) {
 		return nil
 	}
-	return members["data"]
+	return wire.Member(tree, "data")
+}
+
+func isLoneEnvelope(tree wire.Tree) bool {
+	members, _ := tree.(wire.Object)
+	for member := range members {
+		if member != "meta" && member != "data" {
+			return false
+		}
+	}
+	return members["data"] != nil
 }

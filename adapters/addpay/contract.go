@@ -89,6 +89,9 @@ func contractReference(sub *canonical.Subscription) string {
 func summarise(b canonical.Bundle) contractSummary {
 	sub, schedule := b.Subscription, b.Terms().Schedule
 	status, message := contractStatus(sub.Status)
+	if sub.Refused && sub.Status == canonical.SubscriptionPending {
+		message = "Refused by the payer"
+	}
 	summary := contractSummary{
 		ID: sub.ID, Reference: contractReference(sub), Status: status, State: state{Code: codeOK, Message: message},
 		Interval: intervalMonth, ActionDay: schedule.Day, CreatedAt: timestamp(sub.CreatedAt),
@@ -104,13 +107,14 @@ func summarise(b canonical.Bundle) contractSummary {
 func shownPart(b canonical.Bundle) (part contractPart, err error) {
 	err = b.Subscription.Ext.Get(name, &part)
 	if !b.Subscription.Queued {
-		part.DisplayRecurring = b.Price().Total.String()
+		part.DisplayRecurring = b.Terms().Amount.String()
 		part.DisplayCommence = cmp.Or(part.DisplayCommence, midnight(b.Terms().First()))
 	}
 	return part, err
 }
 
 // showContract needs the bundle's Payments, in the order of their dates, and its PaymentMethod.
+// It leaves the next date to loadContract, which has the forecast.
 func showContract(b canonical.Bundle, links payLinks) (contractReply, error) {
 	part, err := shownPart(b)
 	if err != nil {
@@ -127,7 +131,7 @@ func showContract(b canonical.Bundle, links payLinks) (contractReply, error) {
 		Mandate:          showMandate(b, links),
 		Transactions:     make([]listedTransaction, len(b.Payments)),
 	}
-	var first, current, last string
+	var first, last string
 	for i, p := range b.Payments {
 		if reply.Transactions[i], err = showListed(p); err != nil {
 			return contractReply{}, err
@@ -136,12 +140,8 @@ func showContract(b canonical.Bundle, links payLinks) (contractReply, error) {
 			last = initiatesAt(p)
 			first = cmp.Or(first, last)
 		}
-		if p.Status == canonical.PaymentScheduled {
-			current = cmp.Or(current, last)
-		}
 	}
 	reply.FirstTransactionAt, reply.LastTransactionAt = unlessZero(first), unlessZero(last)
-	reply.CurrentTransactionAt = unlessZero(cmp.Or(current, midnight(sub.NextDue)))
 	if sub.Status == canonical.SubscriptionPaused || sub.Status == canonical.SubscriptionSuspended {
 		reply.FreezeAt = unlessZero(timestamp(sub.StatusSince))
 	}

@@ -114,7 +114,13 @@ func setDisplayed(dst *string, field string, sent orFalse[canonical.Amount], c c
 // its share of the total stays.
 func reprice(b canonical.Bundle, total canonical.Amount) {
 	price := b.Price()
-	if total.Equal(price.Total) {
+	terms := b.Terms()
+	if total.Equal(terms.Amount) {
+		return
+	}
+	if total.Equal(price.Total) { // the payer approved another amount, and the plan's own takes its place
+		b.Subscription.Approved = nil
+		b.SetDates(terms.Start, terms.Schedule)
 		return
 	}
 	var tax canonical.Amount

@@ -1,6 +1,7 @@
 package addpay
 
 import (
+	"slices"
 	"strconv"
 
 	"github.com/billbox/billbox/adapters"
@@ -30,7 +31,27 @@ func loadContract(tx *billing.Tx, b canonical.Bundle, links payLinks) (reply con
 	if b.PaymentMethod, err = tx.PaymentMethods().Lookup(b.Subscription.PaymentMethod); err != nil {
 		return reply, err
 	}
-	return showContract(b, links)
+	reply, err = showContract(b, links)
+	if err != nil {
+		return reply, err
+	}
+	next, err := tx.NextBill(b)
+	reply.CurrentTransactionAt = unlessZero(chargeTime(b.Payments, next))
+	return reply, err
+}
+
+// chargeTime returns when a due date is charged: at midnight, unless its transaction names a time.
+func chargeTime(queue []*canonical.Payment, due canonical.Date) string {
+	var times []string
+	for _, p := range queue {
+		if p.Due == due && p.Status == canonical.PaymentScheduled {
+			times = append(times, initiatesAt(p))
+		}
+	}
+	if len(times) == 0 {
+		return midnight(due)
+	}
+	return slices.Min(times)
 }
 
 func saveContract(tx *billing.Tx, b canonical.Bundle, r *contractRequest, f *adapters.Findings) error {
@@ -50,7 +71,8 @@ func (d *dialect) createContract(c *adapters.Call) (adapters.Reply, error) {
 
 func (d *dialect) createContractFrom(c *adapters.Call, tree wire.Tree) (adapters.Reply, error) {
 	var request contractRequest
-	if err := d.bind(tree, "ContractRequest", &request, &c.Findings); err != nil {
+	body, err := d.readTree(c, tree, "ContractRequest", &request)
+	if err != nil {
 		return adapters.Reply{}, err
 	}
 	return answer(c.Update, func(tx *billing.Tx) (contractReply, error) {
@@ -58,7 +80,11 @@ func (d *dialect) createContractFrom(c *adapters.Call, tree wire.Tree) (adapters
 		if err := saveContract(tx, b, &request, &c.Findings); err != nil {
 			return contractReply{}, err
 		}
-		return showContract(b, linksOf(c))
+		reply, err := showContract(b, linksOf(c))
+		if err != nil {
+			return contractReply{}, err
+		}
+		return reply, body.warnOfReadOnly(&c.Findings, reply)
 	})
 }
 
@@ -90,9 +116,19 @@ func (d *dialect) updateContract(c *adapters.Call) (adapters.Reply, error) {
 	if err != nil {
 		return adapters.Reply{}, err
 	}
-	warnOfBlanks(body, &c.Findings, "reference", "interval", "action_day")
 	return onContract(c, c.Update, func(tx *billing.Tx, b canonical.Bundle) error {
-		return saveContract(tx, b, &request, &c.Findings)
+		before, err := loadContract(tx, b, linksOf(c))
+		if err != nil {
+			return err
+		}
+		if err := body.warnOfReadOnly(&c.Findings, before); err != nil {
+			return err
+		}
+		if err := saveContract(tx, b, &request, &c.Findings); err != nil {
+			return err
+		}
+		warnOfBlanks(body.tree, &c.Findings, "reference", "interval", "action_day")
+		return nil
 	})
 }
 
@@ -118,6 +154,11 @@ func unlinkTransaction(c *adapters.Call) (adapters.Reply, error) {
 
 func enqueue(tx *billing.Tx, b canonical.Bundle, p *canonical.Payment, f *adapters.Findings) error {
 	asked := p.NotBefore
+	if p.Subscription == 0 {
+		if err := startMandate(tx, p.PaymentMethod); err != nil {
+			return err
+		}
+	}
 	if err := tx.Enqueue(b, p); err != nil {
 		return notLinked(tx, b.Subscription, p, err)
 	}

@@ -9,7 +9,8 @@ import (
 
 func (d *dialect) createCustomer(c *adapters.Call) (adapters.Reply, error) {
 	var request customerRequest
-	if _, err := d.read(c, "CustomerRequest", &request); err != nil {
+	body, err := d.read(c, "CustomerRequest", &request)
+	if err != nil {
 		return adapters.Reply{}, err
 	}
 	return answer(c.Update, func(tx *billing.Tx) (customerReply, error) {
@@ -17,8 +18,11 @@ func (d *dialect) createCustomer(c *adapters.Call) (adapters.Reply, error) {
 		if err := request.apply(customer, "", &c.Findings); err != nil {
 			return customerReply{}, err
 		}
-		err := tx.SaveCustomer(customer)
-		return showCustomer(customer), err
+		if err := tx.SaveCustomer(customer); err != nil {
+			return customerReply{}, err
+		}
+		reply := showCustomer(customer)
+		return reply, body.warnOfReadOnly(&c.Findings, reply)
 	})
 }
 
@@ -44,11 +48,14 @@ func (d *dialect) updateCustomer(c *adapters.Call) (adapters.Reply, error) {
 	if err != nil {
 		return adapters.Reply{}, err
 	}
-	warnOfBlanks(body, &c.Findings, "firstname", "lastname", "email")
 	return onCustomer(c, c.Update, func(tx *billing.Tx, customer *canonical.Customer) error {
+		if err := body.warnOfReadOnly(&c.Findings, showCustomer(customer)); err != nil {
+			return err
+		}
 		if err := request.apply(customer, "", &c.Findings); err != nil {
 			return err
 		}
+		warnOfBlanks(body.tree, &c.Findings, "firstname", "lastname", "email")
 		return tx.SaveCustomer(customer)
 	})
 }

@@ -51,7 +51,8 @@ func (*dialect) Observe(tx *billing.Tx, change billing.Change) error {
 
 func transactionMoved(p *canonical.Payment, change billing.Change) bool {
 	switch change.Action {
-	case canonical.Created, canonical.Paid, canonical.Failed, canonical.Cancelled, canonical.RefundRequested, canonical.Refunded:
+	case canonical.Created, canonical.Paid, canonical.Failed, canonical.Cancelled,
+		canonical.RefundRequested, canonical.Refunded, canonical.ChargedBack:
 		return true
 	case canonical.Processing:
 		return p.Subscription != 0 // the document keeps PROCESSING for recurring transactions

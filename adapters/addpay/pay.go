@@ -149,6 +149,9 @@ func (t *transaction) page(now time.Time, again bool) paypage.Page {
 		return page
 	}
 	switch status := p.Status; {
+	case len(p.Chargebacks) > 0:
+		taken := display(canonical.NewMoney(p.ChargedBack(), p.Currency))
+		page.Result = &paypage.Result{Outcome: canonical.Cancel, Title: "Payment reversed", Text: "Your bank has taken back " + taken + "."}
 	case len(p.Refunds) > 0:
 		page.Result = &paypage.Result{Outcome: canonical.Cancel, Title: "Payment refunded", Text: "The merchant has refunded " + display(canonical.NewMoney(p.Refunded(), p.Currency)) + "."}
 	case status == canonical.PaymentScheduled:

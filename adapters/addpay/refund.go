@@ -50,7 +50,7 @@ func (t *transaction) refund(tx *billing.Tx, r *transactionRequest, f *adapters.
 
 // refundAmount returns what to refund, which is all that is left unless the request says.
 func (r *transactionRequest) refundAmount(p *canonical.Payment, f *adapters.Findings) (canonical.Amount, error) {
-	money, err := r.Amount.over(canonical.Money{Amount: p.Amount.Minus(p.Refunded()), Currency: p.Currency}, f)
+	money, err := r.Amount.over(canonical.Money{Amount: p.Remaining(), Currency: p.Currency}, f)
 	if err == nil && money.Currency != p.Currency {
 		err = canonical.Invalid("amount.currency_code", "must be %s, the currency that was paid; got %s", p.Currency, money.Currency)
 	}

@@ -37,6 +37,15 @@ func tooLate(p *canonical.Payment, verb string, err error) error {
 	return adapters.Problemf(adapters.Conflict, "the transaction is %s, and only one that is READY or QUEUED can be %s", transactionStatus(p), verb)
 }
 
+// notProcessed explains a refusal to charge a transaction whose payer has said no.
+func (t *transaction) notProcessed(err error) error {
+	contract := t.linked.Subscription
+	if !isConflict(err) || contract == nil || !contract.Refused {
+		return err
+	}
+	return canonical.Conflict("the payer refused the contract %s, so nothing is collected until one of its transactions has an instrument", contract.ID)
+}
+
 // notLinked explains a refusal to queue a transaction on a contract.
 func notLinked(tx *billing.Tx, contract *canonical.Subscription, p *canonical.Payment, err error) error {
 	switch {
@@ -65,6 +74,9 @@ func notUnlinked(p *canonical.Payment, err error) error {
 // notRefunded explains a refusal to refund a transaction.
 func notRefunded(p *canonical.Payment, err error) error {
 	switch {
+	case len(p.Chargebacks) > 0 && p.Remaining().IsZero():
+		return adapters.Problemf(adapters.Conflict, "the transaction is %s, and nothing is left to refund: %s of its %s was charged back",
+			transactionStatus(p), display(canonical.NewMoney(p.ChargedBack(), p.Currency)), display(p.Money))
 	case len(p.Refunds) > 0 && p.Refunded().Equal(p.Amount):
 		return adapters.Problemf(adapters.Conflict, "the transaction is %s, and all of its %s has been refunded", transactionStatus(p), display(p.Money))
 	case !isConflict(err):

@@ -28,12 +28,6 @@ const (
 	intentRefund       = "REFUND"
 )
 
-// AddPay's list of state codes is not public. 2000 is the one in its samples; 4000 is our own.
-const (
-	codeOK       = 2000
-	codeDeclined = 4000
-)
-
 // transaction is a payment with what only AddPay knows of it, and the records that it links to.
 type transaction struct {
 	payment *canonical.Payment
@@ -53,16 +47,6 @@ type transactionPart struct {
 func transactionOf(p *canonical.Payment) (*transaction, error) {
 	t := &transaction{payment: p}
 	return t, p.Ext.Get(name, &t.own)
-}
-
-type state struct {
-	Code    int    `json:"code"`
-	Message string `json:"message"`
-}
-
-type failure struct {
-	Group string `json:"group"`
-	state
 }
 
 // transactionRow is a transaction in a list or a contract, and the start of a single one.
@@ -105,7 +89,7 @@ func transactionStatus(p *canonical.Payment) string {
 	switch refunds := len(p.Refunds); {
 	case refunds > 0 && !p.Refunds[refunds-1].Settled:
 		return statusRefundReady
-	case refunds > 0, p.Status == canonical.PaymentRefunded:
+	case refunds > 0, len(p.Chargebacks) > 0, p.Status == canonical.PaymentRefunded:
 		return statusReversed
 	case p.Status == canonical.PaymentPaid:
 		return statusComplete
@@ -141,17 +125,21 @@ func (t *transaction) reference() string {
 	return t.payment.Reference
 }
 
-// money is the amount shown. As in the document's sample, a refund's takes the place of the charge's.
+// money is the amount shown. As in the document's sample, what goes back takes the place of the
+// charge: the refunds that are on their way, or else all that has gone back.
 func (t *transaction) money() canonical.Money {
 	p := t.payment
-	if len(p.Refunds) == 0 {
+	if len(p.Refunds) == 0 && len(p.Chargebacks) == 0 {
 		return p.Money
 	}
-	latest, sum := p.Refunds[len(p.Refunds)-1], canonical.Amount{}
+	var sum canonical.Amount
 	for _, refund := range p.Refunds {
-		if refund.Settled == latest.Settled {
+		if !refund.Settled {
 			sum = sum.Plus(refund.Amount)
 		}
+	}
+	if sum.IsZero() {
+		sum = p.Amount.Minus(p.Remaining())
 	}
 	return canonical.NewMoney(sum, p.Currency)
 }
@@ -167,15 +155,12 @@ func initiatesAt(p *canonical.Payment) string {
 func showRow[V string | json.Number](t *transaction, amount amountReply[V]) transactionRow[V] {
 	p := t.payment
 	row := transactionRow[V]{
-		ID: p.ID, Status: transactionStatus(p), State: state{Code: codeOK}, Intent: t.intent(), Service: showService(p.Via),
+		ID: p.ID, Status: transactionStatus(p), State: transactionState(p), Intent: t.intent(), Service: showService(p.Via),
 		Reference: t.reference(), Description: p.Description, Amount: amount,
 		InitiatesAt: unlessZero(initiatesAt(p)), CreatedAt: timestamp(p.CreatedAt), paidAt: timestamp(p.PaidAt),
 	}
-	switch row.Status {
-	case statusComplete, statusReversed:
-		row.CompletedAt = unlessZero(timestamp(p.PaidAt))
-	case statusFailed:
-		row.State = state{Code: codeDeclined, Message: "Declined"}
+	if row.Status == statusComplete || row.Status == statusReversed {
+		row.CompletedAt = unlessZero(row.paidAt)
 	}
 	return row
 }
@@ -197,7 +182,7 @@ func (t *transaction) show(links payLinks) transactionReply {
 		CancelURL:      unlessZero(t.own.CancelURL),
 		NotifyURL:      unlessZero(t.own.NotifyURL),
 	}
-	if reply.Status == statusFailed {
+	if reply.State.Code != codeOK {
 		reply.StatusReason, reply.Error = reply.State.Message, &failure{Group: "SANDBOX", state: reply.State}
 	}
 	if t.linked.Customer != nil {

@@ -27,7 +27,8 @@ func (d *dialect) createTransaction(c *adapters.Call) (adapters.Reply, error) {
 		body["amount"] = wire.Object{"value": "0", "currency_code": string(homeCurrency)}
 	}
 	var request transactionRequest
-	if err := d.bind(tree, "TransactionRequest", &request, &c.Findings); err != nil {
+	body, err := d.readTree(c, tree, "TransactionRequest", &request)
+	if err != nil {
 		return adapters.Reply{}, err
 	}
 	request.Instrument.Value.warnOfEdits(instrumentReply{}, &c.Findings)
@@ -36,8 +37,11 @@ func (d *dialect) createTransaction(c *adapters.Call) (adapters.Reply, error) {
 		return adapters.Reply{}, err
 	}
 	return answer(c.Update, func(tx *billing.Tx) (transactionReply, error) {
-		err := t.save(tx, &request, &c.Findings)
-		return t.show(linksOf(c)), err
+		if err := t.save(tx, &request, &c.Findings); err != nil {
+			return transactionReply{}, err
+		}
+		reply := t.show(linksOf(c))
+		return reply, body.warnOfReadOnly(&c.Findings, reply)
 	})
 }
 
@@ -79,23 +83,32 @@ func (d *dialect) updateTransaction(c *adapters.Call) (adapters.Reply, error) {
 		return adapters.Reply{}, err
 	}
 	if request.refunds() {
-		if err := request.checkRefundSum(body, &c.Findings); err != nil {
+		if err := request.checkRefundSum(body.tree, &c.Findings); err != nil {
 			return adapters.Reply{}, err
 		}
 	}
-	warnOfBlanks(body, &c.Findings, "reference", "description", "intent", "amount", "amount.value", "amount.currency_code", "service.key")
 	return onTransaction(c, "changed", func(tx *billing.Tx, t *transaction) error {
-		shown := t.show(linksOf(c))
-		request.warnOfKeptLinks(shown, &c.Findings)
-		request.Instrument.Value.warnOfEdits(shown.Instrument.Value, &c.Findings)
-		if request.refunds() {
-			return t.refund(tx, &request, &c.Findings)
-		}
-		if err := request.apply(t, &c.Findings); err != nil {
+		before := t.show(linksOf(c))
+		request.warnOfKeptLinks(before, &c.Findings)
+		request.Instrument.Value.warnOfEdits(before.Instrument.Value, &c.Findings)
+		if err := t.update(tx, &request, &c.Findings); err != nil {
 			return err
 		}
-		return t.save(tx, &request, &c.Findings)
+		warnOfBlanks(body.tree, &c.Findings, "reference", "description", "intent", "amount", "amount.value", "amount.currency_code", "service.key")
+		after := t.show(linksOf(c))
+		request.warnOfStatus(before.Status, after.Status, &c.Findings)
+		return body.warnOfReadOnly(&c.Findings, before, after)
 	})
+}
+
+func (t *transaction) update(tx *billing.Tx, r *transactionRequest, f *adapters.Findings) error {
+	if r.refunds() {
+		return t.refund(tx, r, f)
+	}
+	if err := r.apply(t, f); err != nil {
+		return err
+	}
+	return t.save(tx, r, f)
 }
 
 func processTransaction(c *adapters.Call) (adapters.Reply, error) {
@@ -105,7 +118,7 @@ func processTransaction(c *adapters.Call) (adapters.Reply, error) {
 				return err
 			}
 		}
-		return tx.ChargePayment(t.payment)
+		return t.notProcessed(tx.ChargePayment(t.payment))
 	})
 }
 

@@ -96,9 +96,14 @@ func (t *transaction) saveInstrument(tx *billing.Tx, r instrumentRequest) error 
 	if t.linked.Customer != nil {
 		method.Customer = t.linked.Customer.Number
 	}
-	err = tx.SavePaymentMethod(method)
+	if err := tx.SavePaymentMethod(method); err != nil {
+		return err
+	}
 	t.payment.PaymentMethod, t.linked.PaymentMethod = method.Number, method
-	return err
+	if t.payment.Subscription == 0 {
+		return nil
+	}
+	return startMandate(tx, method.Number)
 }
 
 // joinContract queues the transaction on the contract that r names, or else on a new one.
