@@ -148,6 +148,8 @@ func (e *contractEdit) setAmounts(mode editMode) {
 	case !total.Equal(sum):
 		e.Warn(adapters.WarnTotals, "TotalAmount", "TotalAmount is what is billed, and at %s it is not BillAmount plus TaxAmount, %s; correct it, or send 0 to have it worked out", total, sum)
 	}
+	// The amounts that were shown come first: were the plan's own sent for approved ones, they would look like no change.
+	e.b.SetAmounts(price)
 	e.b.SetAmounts(canonical.FlatPrice(price.Currency, net, tax, total))
 }
 

@@ -106,7 +106,8 @@ func TestAContractShowsTheAmountThatItsPayerApproved(t *testing.T) {
 	// HiPay ignores the quantity, so it charges 10.00 where the rows come to 30.00.
 	h.Do(http.MethodPost, "/api/v1/subscription/", `{"client":"/api/v1/client/1/","periodic_next_deadline":"2025-01-31","ref_contrat":"x-1",
 		"tax":0,"subscriptionrows":[{"description":"A","price_excl_vat":10,"qty":3}]}`).Want(http.StatusCreated)
-	page := h.Do(http.MethodPost, "/api/v1/paysubscription/", `{"subscription":"/api/v1/subscription/2/"}`).Want(http.StatusCreated).Field("payment_url")
+	h.Do(http.MethodPost, "/api/v1/paysubscription/", `{"subscription":"/api/v1/subscription/2/"}`).Want(http.StatusCreated)
+	page := h.Do(http.MethodGet, "/api/v1/paysubscription/1/", "").Want(http.StatusOK).Field("redirect_url")
 	c.Do(http.MethodPost, page, "outcome=approve", "Content-Type", "application/x-www-form-urlencoded")
 
 	shown := c.Do(http.MethodGet, contracts+"/2", "").Want(http.StatusOK)
