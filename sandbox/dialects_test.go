@@ -72,8 +72,10 @@ func speakers() map[string]speaker {
 				sub := r.send("GET", "/subscription/"+r.idOf("/subscriptions/2"), "").want(200)
 				return sub.body + r.send("GET", "/agreement/"+sub.field("agreementGuid"), "").want(200).body
 			},
-			shows: []string{`"amountTotal":%s`, `"scheduleType":"Monthly"`, `"scheduleFixedDay":17,`, `"nextDueDate":"2030-03-17"`},
-			own:   []string{`"unit":"crate"`, `"purposeAccountingCode":"kept"`, `"taxDeductable":false`, `"paymentRequired":true`, `"name":"Pair"`},
+			// One that waits for its payer has no next date.
+			shows: []string{`"amountTotal":%s`, `"scheduleType":"Monthly"`, `"scheduleFixedDay":17,`,
+				`"nextDueDate":"2030-03-17"|"state":"Pending".*"startDate":"2030-03-17"`},
+			own: []string{`"unit":"crate"`, `"purposeAccountingCode":"kept"`, `"taxDeductable":false`, `"paymentRequired":true`, `"name":"Pair"`},
 			reprice: func(r *rig, amount string) {
 				r.send("POST", agreement(r)+"/ChangeAmount", strings.ReplaceAll(
 					`{"unitPrice":A,"quantity":1,"amount":A,"amountVat":0,"amountTotal":A,"vatPercentage":0}`, ":A,", ":"+amount+",")).want(200)
