@@ -22,9 +22,13 @@ func ReadAnswer(c *adapters.Call, offered ...canonical.MethodType) (canonical.Ou
 		return "", nil, adapters.Problemf(adapters.Malformed, "the body must be a form such as outcome=approve")
 	}
 	outcome := canonical.Outcome(word(form, "outcome"))
-	if outcome != canonical.Cancel && !outcome.Scriptable() {
-		return "", nil, canonical.Invalid("outcome",
-			"must be approve, decline or cancel, posted as a form field. A decline may add a colon and one of %s", canonical.DeclineReasons())
+	plain, reason := outcome.Split()
+	switch {
+	case outcome == canonical.Cancel || outcome.Scriptable():
+	case plain == canonical.Decline:
+		return "", nil, canonical.Invalid("outcome", "must give one of the reasons %s, or none; got %.40q", canonical.DeclineReasons(), reason)
+	default:
+		return "", nil, canonical.Invalid("outcome", "must be approve, decline or cancel, posted as a form field")
 	}
 	if len(offered) == 0 {
 		offered = []canonical.MethodType{canonical.Card}
