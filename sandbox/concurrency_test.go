@@ -35,8 +35,8 @@ func TestConcurrentEditsOfOneRecordLoseNone(t *testing.T) {
 	added := together(func(i int) result {
 		return r.send("PUT", "/api/v1/subscription/1/", fmt.Sprintf(`{"subscriptionrows":[{"description":"row %d","price_excl_vat":1,"qty":1}]}`, i))
 	})
-	var plan canonical.Plan
-	if err := json.Unmarshal([]byte(r.control("GET", "/plans/1", "").body), &plan); err != nil {
+	var plan canonical.Plan // the seed's is shared, so the first edit gives the subscription a copy
+	if err := json.Unmarshal([]byte(r.control("GET", "/plans/2", "").body), &plan); err != nil {
 		t.Fatal(err)
 	}
 	if added != crowd || len(plan.Price.Lines) != 1+crowd || plan.Price.Total.String() != "74.00" {
