@@ -28,6 +28,7 @@ func (d *dialect) Codec() transfer.Codec {
 		Name: name, Title: title, Formats: []string{"json"}, Envelopes: []string{"data"},
 		Settings:         []string{setCustomer, setCount, setName, setEmail, setReference, setDescription},
 		CustomerSettings: []string{setCustomer},
+		AsksPayer:        true,
 		Queues:           true, FalseIsUnset: true,
 		Lacks: map[transfer.Fact]string{
 			transfer.FactTax:       "AddPay has one amount, which includes the tax",

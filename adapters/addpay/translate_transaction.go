@@ -39,6 +39,9 @@ func (d *dialect) importTransaction(t *transfer.Translation, doc transfer.Docume
 		return b, err
 	}
 	p := b.Payments[0]
+	// With both a date and an instrument, it is charged by itself.
+	isLeftToPayer := p.Due == 0 || readInstrument(wire.Member(doc, "instrument")) == nil
+	t.AwaitsPayer = isLeftToPayer && strings.EqualFold(request.Status, statusReady)
 	if p.Due == 0 && p.Status != canonical.PaymentScheduled {
 		p.Due, err = wire.MemberDate(doc, "completed_at", &t.Findings)
 	}

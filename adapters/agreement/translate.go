@@ -47,7 +47,7 @@ func (d *dialect) Codec() transfer.Codec {
 				Import: x.importContact, Export: exportContact, Replay: x.replayContact,
 			},
 			{
-				Kind: canonical.KindPayment, Fields: paymentMembers(), Replies: []string{"Payment"}, Keys: keysOf(canonical.KindPayment, "paymentGuid"),
+				Kind: canonical.KindPayment, Fields: paymentMembers(), Replies: []string{"Payment"}, Keys: paymentKeys,
 				Import: x.importPayment, Export: x.exportPayment, Replay: x.replayPayment,
 			},
 			{

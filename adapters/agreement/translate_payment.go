@@ -9,27 +9,39 @@ import (
 	"github.com/billbox/billbox/canonical"
 )
 
+func paymentStatus(state string) (canonical.PaymentStatus, error) {
+	switch strings.ToLower(state) {
+	case "", "ready", "awaitingcharge":
+		return canonical.PaymentScheduled, nil
+	case "pending", "awaitingretry":
+		return canonical.PaymentPending, nil
+	case "charged":
+		return canonical.PaymentPaid, nil
+	case "failed", "rejected":
+		return canonical.PaymentFailed, nil
+	case "cancelled":
+		return canonical.PaymentCancelled, nil
+	default:
+		return "", canonical.Invalid("state", "must be a payment's, such as Ready or Charged, to tell whether it is still to be charged; got %.40q", state)
+	}
+}
+
+func paymentKeys(doc transfer.Document) transfer.Keys {
+	status, err := paymentStatus(wire.MemberText(doc, "state"))
+	return transfer.Keys{
+		Own:          linkOf(canonical.KindPayment, doc, "paymentGuid").Key,
+		Subscription: linkOf(canonical.KindSubscription, doc, "subscriptionGuid").Key,
+		Open:         err != nil || status == canonical.PaymentScheduled || status == canonical.PaymentPending,
+	}
+}
+
 func (x translator) importPayment(t *transfer.Translation, doc transfer.Document) (b canonical.Bundle, err error) {
 	p := new(canonical.Payment)
-	switch state := wire.MemberText(doc, "state"); strings.ToLower(state) {
-	case "", "ready", "awaitingcharge":
-		p.Status = canonical.PaymentScheduled
-	case "pending", "awaitingretry":
-		p.Status = canonical.PaymentPending
-	case "charged":
-		p.Status = canonical.PaymentPaid
-	case "failed", "rejected":
-		p.Status = canonical.PaymentFailed
-	case "cancelled":
-		p.Status = canonical.PaymentCancelled
-	default:
-		return b, canonical.Invalid("state", "must be a payment's, such as Ready or Charged, to tell whether it is still to be charged; got %.40q", state)
+	if p.Status, err = paymentStatus(wire.MemberText(doc, "state")); err != nil {
+		return b, err
 	}
 	if wire.MemberText(doc, "state") == "" && wire.MemberText(doc, "paymentGuid") != "" {
 		t.Doubt("The record has a paymentGuid but no state, so whether it is still to be charged cannot be told.")
-	}
-	if p.Status == canonical.PaymentScheduled && wire.MemberText(doc, "subscriptionGuid") != "" && t.Input.Has(canonical.KindSubscription) {
-		t.Doubt("The payment belongs to a subscription, whose own translation may bill it too. Translate only one of the two.")
 	}
 	amount, amountErr := canonical.ParseAmount("amount", wire.MemberText(doc, "amount"))
 	currency, currencyErr := parseCurrency(wire.MemberText(doc, "currencyCode"), &t.Findings)

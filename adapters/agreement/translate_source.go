@@ -173,6 +173,9 @@ func (x translator) readState(t *transfer.Translation, reply wire.Tree, sub *can
 	if isReply && sub.NextDue == 0 {
 		t.Unforetold = "nextDueDate"
 	}
+	if isReply && sub.NextDue != 0 && !t.Input.Has(canonical.KindPayment) {
+		t.Lose(transfer.Assumed, "subscriptionGuid", "the input has no payments, so none is taken to be waiting for a retry")
+	}
 	for _, sign := range endSigns() {
 		if value := wire.MemberText(reply, sign); value != "" && value != "0" {
 			t.Doubt("The subscription has %s but has not ended, so whether it is billed cannot be told.", sign)

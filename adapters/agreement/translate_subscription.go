@@ -53,7 +53,7 @@ func (x translator) exportSubscription(t *transfer.Translation, b canonical.Bund
 
 // withContact keeps the customer of a subscription that is not billed, and so is not created.
 func withContact(t *transfer.Translation, b canonical.Bundle, main transfer.Step) ([]transfer.Step, error) {
-	if !t.Sequence || b.Customer == nil || t.Set[setContact] != "" || b.Subscription.Origin == dialectName {
+	if !t.Sequence || b.Customer == nil || t.Set[setContact] != "" || (t.From == dialectName && !t.OtherAccount) {
 		return []transfer.Step{main}, nil
 	}
 	contact, err := create("contact", contactRequestOf(b.Customer))
@@ -75,7 +75,7 @@ func noteSubscription(t *transfer.Translation, in subscriptionRequest) {
 // linkSteps gives a subscription its guids, and returns the steps that create what it has none for.
 func linkSteps(t *transfer.Translation, b canonical.Bundle, in *subscriptionRequest) (steps []transfer.Step, err error) {
 	var known links
-	if transfer.Knows(dialectName, &b.Subscription.Meta) {
+	if t.Knows(&b.Subscription.Meta) {
 		known = links{Contact: in.ContactGUID, Method: in.PaymentMethodGUID}
 		err = b.Subscription.Ext.Get(linksPart, &known)
 	}

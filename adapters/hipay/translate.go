@@ -37,6 +37,7 @@ func (d *dialect) Codec() transfer.Codec {
 		Settings:         []string{setClient, setName, totalsOption, setPeriod},
 		Choices:          map[string][]string{totalsOption: {providerTotals, arithmeticTotals}, setPeriod: {statedPeriod, provenPeriod}},
 		CustomerSettings: []string{setClient},
+		AsksPayer:        true,
 		NeedsNotice:      true,
 		YAML:             readYAML,
 		Lacks: map[transfer.Fact]string{
@@ -172,7 +173,7 @@ func clientFor(t *transfer.Translation, b canonical.Bundle, record *canonical.Me
 		client.Link = tastypie.URI(clientResource, number)
 	case given != "" && !strings.Contains(given, tastypie.Root):
 		err = canonical.Invalid(setClient, "in --set must be a number or a URI such as %s; got %.60q", tastypie.URI(clientResource, 1), given)
-	case given == "" && n != 0 && transfer.Knows(dialectName, record):
+	case given == "" && n != 0 && t.Knows(record):
 		client.Link = tastypie.URI(clientResource, n)
 	case given == "" && b.Customer != nil:
 		client.Nested, err = clientBody(t, b.Customer)

@@ -38,6 +38,7 @@ type history struct {
 	notices notices
 	// approved are the attempts from which the payer came back with ok.
 	approved []canonical.Number
+	isEmpty  bool
 }
 
 func readHistory(t *transfer.Translation, sent wire.Tree) (h history, err error) {
@@ -45,6 +46,7 @@ func readHistory(t *transfer.Translation, sent wire.Tree) (h history, err error)
 	if !isList {
 		return h, canonical.Invalid("transactions", "must be a list")
 	}
+	h.isEmpty = len(rows) == 0
 	for i, row := range rows {
 		link := transfer.Link{Key: keyOf(canonical.KindPayment, row), Field: fmt.Sprintf("transactions.%d", i)}
 		number, _ := canonical.ParseNumber(path.Base(link.ID))
@@ -218,6 +220,7 @@ func (s terms) schedule(t *transfer.Translation, statedMonths int, unedited bool
 	for _, p := range []period{monthly, quarterly, yearly} {
 		if schedule := s.every(p.months()); len(s.dates) > 1 && s.follow(schedule) {
 			s.doubtDay(t, schedule)
+			s.explainPeriod(t, p, statedMonths)
 			return schedule
 		}
 	}
@@ -234,6 +237,17 @@ func (s terms) schedule(t *transfer.Translation, statedMonths int, unedited bool
 			"if you edit periods, give --set %s=%s", setPeriod, provenPeriod)
 	}
 	return schedule
+}
+
+// explainPeriod tells of instalments that follow another period than the stated one.
+func (s terms) explainPeriod(t *transfer.Translation, shown period, statedMonths int) {
+	if shown.months() == statedMonths {
+		return
+	}
+	t.Lose(transfer.Approximated, "period", "the instalments are %s, so it was edited after the payer approved", shown)
+	if shown.months() > statedMonths && len(s.dates) == 2 {
+		t.Doubt("Its two instalments are further apart than its period. That was edited, or the transactions between them were deleted.")
+	}
 }
 
 func (s terms) every(months int) canonical.Schedule {

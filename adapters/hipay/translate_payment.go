@@ -35,12 +35,28 @@ func (x *translator) importInvoice(t *transfer.Translation, doc transfer.Documen
 	if p.NotBefore = invoice.IssuedAt; !p.NotBefore.IsZero() {
 		p.Due = canonical.DateOf(p.NotBefore)
 	}
+	t.AwaitsPayer = wire.MemberText(doc, "resource_uri") != ""
 	if invoice.Paid {
 		p.Status = canonical.PaymentPaid
+	} else {
+		chargeInvoice(t, p, invoice.Price)
 	}
 	b.Payments = []*canonical.Payment{p}
 	p.Customer, err = readClient(t, in.Client, &b)
 	return b, cmp.Or(err, p.Ext.Set(rowsPart, invoice.Price))
+}
+
+// chargeInvoice gives an unpaid invoice's payment the amount that its payer is asked for, if it is told which that is.
+func chargeInvoice(t *transfer.Translation, p *canonical.Payment, price canonical.Price) {
+	charged := invoiceBill.charge(price, t.Set[totalsOption], &t.Findings)
+	switch {
+	case charged.Same(p.Money) || keepsRows(t):
+	case t.Set[totalsOption] == providerTotals:
+		p.Money = charged
+	default:
+		t.Doubt("The rows come to %s, and are translated at that figure. HiPay itself charges %s: it cuts an invoice's qty to a whole number, "+
+			"and collects no credit. Say which is meant with --set %s=%s or %s.", p.Amount, charged.Amount, totalsOption, arithmeticTotals, providerTotals)
+	}
 }
 
 func exportInvoice(t *transfer.Translation, b canonical.Bundle) ([]transfer.Step, error) {

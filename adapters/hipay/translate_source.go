@@ -102,7 +102,11 @@ func followHistory(t *transfer.Translation, h history, b canonical.Bundle) {
 	sub, running := b.Subscription, h.running(t)
 	if len(running) == 0 {
 		sub.Status = canonical.SubscriptionPending
-		t.Note("No payer has approved the subscription, and HiPay bills nothing until one does.")
+		t.Note("Its transactions show no payer's approval, and HiPay bills nothing without one.")
+		if h.isEmpty {
+			t.Lose(transfer.Assumed, "transactions", "there are none, so it is taken never to have been offered to its payer; "+
+				"it would look the same if they were deleted, or if another dialect of a sandbox billed it")
+		}
 		return
 	}
 	var explained bool

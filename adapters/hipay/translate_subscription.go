@@ -19,7 +19,7 @@ func (x *translator) readSubscription(t *transfer.Translation, doc transfer.Docu
 	if b.Subscription.Customer, err = readClient(t, in.Client, &b); err != nil {
 		return b, err
 	}
-	if err := in.apply(b, sheetOf(b.Price()), t.Today, &t.Findings); err != nil {
+	if err := in.apply(b, sheetOf(b.Price()), 0, &t.Findings); err != nil {
 		return b, err
 	}
 	b.Subscription.Status, b.Subscription.Unpriced = canonical.SubscriptionActive, len(in.Rows) == 0
@@ -36,7 +36,7 @@ func exportSubscription(t *transfer.Translation, b canonical.Bundle) ([]transfer
 		stated.Plan.Price = forFormula(b.Price(), transfer.Label(b))
 	}
 	var in subscriptionRequest
-	shown, err := showSubscription(stated, t.Today)
+	shown, err := showSubscription(stated, deadline)
 	if err = cmp.Or(err, wire.Recast(shown, &in)); err != nil {
 		return nil, err
 	}

@@ -55,7 +55,7 @@ func (d *dialect) Codec() transfer.Codec {
 				Import: x.importCustomer, Export: x.exportCustomer, Replay: x.replayCustomer,
 			},
 			{
-				Kind: canonical.KindPayment, Fields: transactionMembers(), Replies: []string{"Transaction", "TransactionResult"}, Keys: keysOf(canonical.KindPayment, "PnRef"),
+				Kind: canonical.KindPayment, Fields: transactionMembers(), Replies: []string{"Transaction", "TransactionResult"}, Keys: transactionKeys,
 				Import: x.importTransaction, Export: x.exportSale, Replay: x.replaySale,
 			},
 			{
@@ -113,7 +113,7 @@ type account struct {
 const merchantPart = name + ".merchant"
 
 func accountOf(t *transfer.Translation, b canonical.Bundle, record *canonical.Meta, customer canonical.Number) (a account, err error) {
-	if transfer.Knows(name, record) {
+	if t.Knows(record) {
 		if a.customer, err = customer, record.Ext.Get(merchantPart, &a.merchant); b.PaymentMethod != nil {
 			a.token = b.PaymentMethod.Token
 		}

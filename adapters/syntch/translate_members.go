@@ -9,7 +9,7 @@ import (
 // The sum paid tells how much of a cap is left, so the count of payments has no bearing.
 func contractMembers() transfer.Fields {
 	return transfer.Fields{
-		"ContractKey": transfer.FactJoin, "CustomerKey": transfer.FactJoin, "Token": transfer.FactJoin, "MerchantKey": transfer.FactLink,
+		"ContractKey": transfer.FactJoin, "CustomerKey": transfer.FactJoin, "Token": transfer.FactJoin, "MerchantKey": transfer.FactJoin,
 		"BillAmount": transfer.FactLines, "TaxAmount": transfer.FactTax, "TotalAmount": transfer.FactTotal, "MaxAmount": transfer.FactCap,
 		"StartDate": transfer.FactStart, "EndDate": transfer.FactEnd, "ActivationStatus": transfer.FactStatus,
 		"MerchantContractName": transfer.FactName, "MerchantContractId": transfer.FactReference,
@@ -48,16 +48,17 @@ func transactionMembers() transfer.Fields {
 	return transfer.Fields{"PnRef": transfer.FactIdentity, "TransactionDate": transfer.FactStart}.
 		With(transfer.FactTotal, "InvoiceData.TotalAmount", "TotalAmount").
 		With(transfer.FactReference, "InvoiceData.InvoiceNumber", "InvoiceNumber").
-		With(transfer.FactStatus, "TransactionType", "Status", "Result").
+		With(transfer.FactStatus, "TransactionType", "Status", "Result", "VoidFlag").
+		With(transfer.FactProgress, "ContractKey").
 		With(transfer.FactLink, "Token", "CardData.Token", "CheckData.Token", "CustomerKey").
 		With(transfer.FactAccount, "AccountNumber").
 		With(transfer.FactAccount, "CardDetail", "CardDetails").
 		With(transfer.FactRecord, "TransactionId", "OriginalTransactionPnRef", "TransactionTimestamp", "HostCode", "ProcessorError").
-		With(transfer.FactRecord, "VoidFlag", "SettleFlag", "SettlementTimestamp", "BatchId").
+		With(transfer.FactRecord, "SettleFlag", "SettlementTimestamp", "BatchId").
 		With(transfer.FactRecord, "CustomerId", "RegisterNumber", "OrderNumber", "TaxAmount", "SECCode", "Tags", "CustomFields").
 		Nest("CardData", transfer.Fields{}.With(transfer.FactAccount, "CardNumber", "Cvv", "ExpirationDate", "NameOnCard", "StreetAddress", "PostalCode")).
 		Nest("CheckData", transfer.Fields{}.With(transfer.FactAccount, "AccountNumber", "RoutingNumber", "NameOnCheck", "AccountType", "CheckType")).
-		With(transfer.FactRecord, "MerchantKey", "ContractKey", "ResultText", "AuthCode", "Attempts", "RefundedAmount", "PaymentType", "ForceDuplicate")
+		With(transfer.FactRecord, "MerchantKey", "ResultText", "AuthCode", "Attempts", "RefundedAmount", "PaymentType", "ForceDuplicate")
 }
 
 // linkOf gives no key for 0, which .NET writes for one that is not set, or for a placeholder.
@@ -74,6 +75,13 @@ func linkOf(kind canonical.Kind, doc transfer.Document, member string) transfer.
 
 func keysOf(kind canonical.Kind, member string) func(transfer.Document) transfer.Keys {
 	return func(doc transfer.Document) transfer.Keys { return transfer.Keys{Own: linkOf(kind, doc, member).Key} }
+}
+
+func transactionKeys(doc transfer.Document) transfer.Keys {
+	return transfer.Keys{
+		Own:          linkOf(canonical.KindPayment, doc, "PnRef").Key,
+		Subscription: linkOf(canonical.KindSubscription, doc, "ContractKey").Key,
+	}
 }
 
 func contractKeys(doc transfer.Document) transfer.Keys {

@@ -2,6 +2,7 @@ package syntch
 
 import (
 	"cmp"
+	"fmt"
 	"strings"
 
 	"github.com/billbox/billbox/adapters/internal/transfer"
@@ -73,7 +74,7 @@ func (x *translator) importTransaction(t *transfer.Translation, doc transfer.Doc
 	p, v := b.Payments[0], review{Findings: &t.Findings}
 	p.Due = v.date("TransactionDate", new(wire.MemberText(doc, "TransactionDate")), 0)
 	switch status, result := strings.ToLower(wire.MemberText(doc, "Status")), wire.MemberText(doc, "Result"); {
-	case status == "voided":
+	case status == "voided" || strings.EqualFold(fmt.Sprint(wire.Member(doc, "VoidFlag")), "true"):
 		p.Status = canonical.PaymentCancelled
 	case status == "refunded":
 		p.Status = canonical.PaymentRefunded
@@ -81,6 +82,8 @@ func (x *translator) importTransaction(t *transfer.Translation, doc transfer.Doc
 		p.Status = canonical.PaymentPaid
 	case status != "" || result != "":
 		p.Status = canonical.PaymentFailed
+	case wire.MemberText(doc, "PnRef") != "":
+		t.Doubt("The sale has a PnRef, so it has been made, but no Status or Result. The output would charge it again.")
 	}
 	return b, v.err()
 }

@@ -34,6 +34,7 @@ func (x *translator) importContract(t *transfer.Translation, doc transfer.Docume
 	if err := cmp.Or(x.joinCustomer(t, doc, &b), joinToken(t, doc, &b)); err != nil {
 		return b, err
 	}
+	doubtBlanks(t, doc)
 	if isReply(doc) {
 		judgeReply(t, doc, b)
 	}
@@ -68,13 +69,19 @@ func readCount(doc transfer.Document, member string) (int, error) {
 	return int(count.IntPart()), nil
 }
 
-// judgeReply says what a reply leaves open by having no value where the gateway always gives one.
-func judgeReply(t *transfer.Translation, doc transfer.Document, b canonical.Bundle) {
+// doubtBlanks names the members that the gateway always fills, and that an export has emptied or left out.
+func doubtBlanks(t *transfer.Translation, doc transfer.Document) {
 	for _, member := range []string{"ActivationStatus", "BillingPeriod"} {
-		if wire.MemberText(doc, member) == "" {
-			t.Doubt("The contract has counters but no %s, so what it bills cannot be told. Export it with all its fields.", member)
+		_, hasColumn := doc[member]
+		isExport := isReply(doc) || (hasColumn && wire.MemberText(doc, "ContractKey") != "")
+		if isExport && wire.MemberText(doc, member) == "" {
+			t.Doubt("The contract has no %s, so what it bills cannot be told. Export it with all its fields.", member)
 		}
 	}
+}
+
+// judgeReply says what a reply leaves open by having no value where the gateway always gives one.
+func judgeReply(t *transfer.Translation, doc transfer.Document, b canonical.Bundle) {
 	for _, member := range []string{"BillingInterval", "EndDate", "NumberFailures"} {
 		if wire.MemberText(doc, member) == "" {
 			t.Lose(transfer.Assumed, member, "the source has none, so Syntch's default applies")

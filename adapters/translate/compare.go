@@ -64,11 +64,19 @@ func (j *job) conclude(c comparison, source canonical.Bundle, result *Result) {
 		}
 		return
 	}
+	if j.kind == canonical.KindPayment && j.awaitsPayer(source.Payments[0]) && !j.target.AsksPayer {
+		j.Doubt("The payment is collected at the source only if its payer chooses to pay it, but the output would charge it without asking.")
+	}
 	j.reportMissing()
 	currency := c.source[0].Currency
 	if slices.ContainsFunc(c.target, func(charge canonical.Charge) bool { return charge.Currency != currency }) && !result.Equivalent {
 		j.noteCurrency(currency)
 	}
+}
+
+// awaitsPayer adds billbox's own record of a payment that nothing will charge by itself.
+func (j *job) awaitsPayer(p *canonical.Payment) bool {
+	return j.AwaitsPayer || (p.ID != "" && p.WakeAt.IsZero() && j.To != canonicalName)
 }
 
 func (j *job) noteCurrency(source canonical.Currency) {

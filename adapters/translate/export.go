@@ -29,6 +29,7 @@ func (j *job) toProvider(imported canonical.Bundle, result *Result) ([]transfer.
 	}
 	source := j.settle(imported)
 	j.Currency = cmp.Or(j.settings.currency, j.target.Currency)
+	j.chooseAccount()
 	best, err := j.bestDraft(j.target.Shapes[i], source)
 	if err != nil {
 		return nil, err
@@ -45,6 +46,20 @@ func (j *job) toProvider(imported canonical.Bundle, result *Result) ([]transfer.
 		j.Doubt("The source has no start date, so its dates cannot be told. Give one with --set %s=.", setStart)
 	}
 	return steps, nil
+}
+
+// chooseAccount says whether a sequence for the source's own provider may use the source's keys. A customer
+// who is in the input is to be created, so belongs to another account.
+func (j *job) chooseAccount() {
+	if !j.Sequence || j.From != j.To {
+		return
+	}
+	j.OtherAccount = slices.ContainsFunc(j.parts, func(part joined) bool { return part.key.Kind == canonical.KindCustomer })
+	namesCustomer := slices.ContainsFunc(j.keys.Parts, func(key transfer.Key) bool { return key.Kind == canonical.KindCustomer })
+	if namesCustomer && !j.OtherAccount && !slices.ContainsFunc(j.target.CustomerSettings, j.isSet) {
+		j.Lose(transfer.Assumed, "customer", "the sequence names the source's own keys, so it is for the same account; "+
+			"for another, add the customer to the input")
+	}
 }
 
 // bestDraft writes the source in its own terms. If the target would not bill those the same, it tries

@@ -73,21 +73,23 @@ func TestACellThatASpreadsheetHasMadeUnclearIsRefused(t *testing.T) {
 	t.Parallel()
 	const header = "Token,BillAmount,StartDate\n"
 	for row, message := range map[string]string{
-		"t,10,01/02/2031":                  "--set date_order=dmy or mdy",
-		"t,10,2/21/30":                     "lost its century",
-		`t,"1,200",2030-02-21`:             "decimals or thousands",
-		"4.11111E+15,10,2030-02-21":        "has rounded it",
-		"t,10":                             "2 cells under a header of 3",
-		"t,10,50,2030-02-21":               "4 cells under a header of 3",
-		`t"u,10,2030-02-21`:                "a quote",
-		"t,€10,2030-02-21":                 "decimal number",
-		`"` + strings.Repeat("x\n", 1<<20): "1 MiB",
+		"t,10,01/02/2031":                      "--set date_order=dmy or mdy",
+		"t,10,2/21/30":                         "lost its century",
+		`t,"1,200",2030-02-21`:                 "decimals or thousands",
+		"4.11111E+15,10,2030-02-21":            "has rounded it",
+		"t,10":                                 "2 cells under a header of 3",
+		"t,10,50,2030-02-21":                   "4 cells under a header of 3",
+		`t"u,10,2030-02-21`:                    "a quote",
+		"\"t,10,2030-02-21\nu\",20,2030-02-21": "stray quote",
+		"t,€10,2030-02-21":                     "decimal number",
+		`"` + strings.Repeat("x\n", 1<<20):     "1 MiB",
 	} {
 		o := run(t, header+"t,10,2030-02-21\n"+row+"\n", translate.Options{To: "agreement"})
 		if len(o.results) != 2 || len(o.results[0].Errors) > 0 || len(o.Errors) != 1 || !strings.Contains(o.Errors[0].Message, message) {
 			t.Errorf("%.40s: %.600v; want %q", row, o.results, message)
 		}
 	}
+	to(t, "agreement", "ContractKey,BillAmount,StartDate,BillingPeriod\n1,10,2030-02-21,").doubts("no BillingPeriod")
 	to(t, "agreement", "CustomerKey,CustomerName,CreationTimestamp\n1,Demo Customer,01/02/2030").equivalent()
 	to(t, "syntch", header+"t,10,01/02/2031", "date_order=dmy").has(`"StartDate":"2031-02-01T00:00:00"`)
 	to(t, "syntch", header+"t,10,01/02/2031", "date_order=MDY").has(`"StartDate":"2031-01-02T00:00:00"`)
@@ -110,6 +112,8 @@ func TestHiPaysYAMLIsReadInAnyLayout(t *testing.T) {
 		"a page and a file": page + yamlRecord,
 		"from Windows":      encoded(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), strings.ReplaceAll(page+item(""), "\n", "\r\n")),
 	})
+	to(t, "agreement", "periodic_next_deadline: 2030-02-14\nclient: /api/v1/client/1/\ntax: 0\nsubscriptionrows:\n- {price_excl_vat: 10,50, qty: 1}\n").
+		doubts("subscriptionrows.50")
 	o := run(t, page+"- client: \"open\n"+item(""), translate.Options{To: "hipay"})
 	if len(o.results) != 3 || len(o.results[1].Errors) != 1 || !strings.Contains(o.results[1].Errors[0].Message, "line 13") || !o.Equivalent {
 		t.Errorf("want the second record refused at line 13, and the others read: %+v", o.results)

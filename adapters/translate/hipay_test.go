@@ -109,6 +109,17 @@ func TestAHiPayHistoryThatCannotBeJudgedIsNotEquivalent(t *testing.T) {
 	} {
 		toSyntch(t, hipayReply("monthly", "9", transactions)).doubts(reason)
 	}
+	toSyntch(t, hipayReply("monthly", "9", approval("2029-10-09", "9.00"), firstCapture("2029-10-10", "9.00"), instalment("2030-01-10", "9.00"))).
+		doubts("between them were deleted").loses(transfer.Approximated, "period", "quarterly")
+	toSyntch(t, hipayReply("monthly", "9")).loses(transfer.Assumed, "transactions", "if they were deleted")
 	toSyntch(t, hipayReply("quarterly", "9", instalment("2029-11-30", "9.00"))).doubts("billing day cannot be told")
 	toSyntch(t, hipayReply("monthly", "9", begun, notice("refund", "ok", "2029-12-22", "4.00", "first"))).equivalent().has(`"TotalAmount":9`)
+}
+
+func TestAnInvoiceForHalfAUnitNeedsToBeToldWhichTotalIsMeant(t *testing.T) {
+	t.Parallel()
+	const invoice = `{"client":"/api/v1/client/1/","tax":0,"invoicerows":[{"description":"Work","df_price":100,"qty":1.5}]}`
+	to(t, "agreement", invoice).has(`"amountTotal":150`).doubts("HiPay itself charges 100.00")
+	to(t, "agreement", invoice, "hipay_totals=hipay").equivalent().has(`"amountTotal":100`)
+	to(t, "agreement", invoice, "hipay_totals=arithmetic").equivalent().has(`"amountTotal":150`)
 }

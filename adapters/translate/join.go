@@ -16,6 +16,7 @@ const (
 	keyPresent  = 1 << iota // a record has it as its own
 	keyNamed                // a subscription has it as a part's
 	keyDisputed             // two records have it, and disagree
+	keyOpen                 // a payment of this subscription may yet be collected
 )
 
 // family is one provider's records of one kind.
@@ -42,6 +43,11 @@ func (t *Translator) register(e *entry, keys transfer.Keys) error {
 	r := t.readers[e.Reader]
 	for _, part := range keys.Parts {
 		if err := t.index.Update(indexKey(r, part), func(v *spool.Value) { v.Flags |= keyNamed }); err != nil {
+			return err
+		}
+	}
+	if keys.Open && keys.Subscription.ID != "" {
+		if err := t.index.Update(indexKey(r, keys.Subscription), func(v *spool.Value) { v.Flags |= keyOpen }); err != nil {
 			return err
 		}
 	}
@@ -124,16 +130,18 @@ func (j *job) reportMissing() {
 }
 
 // isPart reports whether the record in hand has no output of its own, since a subscription's has it.
-func (j *job) isPart(known spool.Value) bool {
+func (j *job) isPart(known spool.Value) (bool, error) {
+	isNamed := known.Flags&keyNamed != 0
 	switch {
-	case j.keys.Own.Kind == canonical.KindPaymentMethod || j.reader.Kind == canonical.KindPaymentMethod:
-		return true
-	case known.Flags&keyNamed == 0:
-		return false
-	case j.keys.Own.Kind == canonical.KindCustomer: // whom the subscription's sequence creates, unless it can name one
-		return j.Sequence && j.reader.codec.Name != j.target.Name && !slices.ContainsFunc(j.target.CustomerSettings, j.isSet)
+	case j.reader.Kind == canonical.KindPaymentMethod:
+		return true, nil
+	case j.keys.Own.Kind == canonical.KindCustomer: // whom the subscription's sequence creates, unless it is given one
+		return isNamed && j.Sequence && !slices.ContainsFunc(j.target.CustomerSettings, j.isSet), nil
+	case j.keys.Subscription.ID != "" && j.To != canonicalName: // its past, which the target must not collect again
+		owner, err := j.index.Get(indexKey(j.reader, j.keys.Subscription))
+		return owner.Flags&keyPresent != 0, scratchFailure(err)
 	default:
-		return true
+		return isNamed, nil
 	}
 }
 

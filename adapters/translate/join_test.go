@@ -37,9 +37,6 @@ func TestAContractOfACustomerWhoIsNotActiveIsNotBilled(t *testing.T) {
 				o.billsNothing().notes("customer is")
 			})
 		}
-		if target == "syntch" {
-			continue // whose sequence names the source account's own customer
-		}
 		o := run(t, syntchReply(`"CustomerKey":5`)+syntchCustomer(5, "Inactive"), translate.Options{To: target, Sequence: true})
 		if got := billed(t, newSandbox(t), target, o.output, date(t, "2031-03-01")); len(got) > 0 {
 			t.Errorf("%s collects %v", target, got)
@@ -66,7 +63,9 @@ func syntchCard(last4, expiry string) string {
 func TestACardThatMayFailIsNotEquivalent(t *testing.T) {
 	t.Parallel()
 	inEveryOrder(t, "addpay", []string{syntchCard("1111", "1229"), syntchReply("")}, func(o outcome) { o.doubts("has expired") })
-	inEveryOrder(t, "addpay", []string{syntchCard("1111", "0130"), syntchReply("")}, func(o outcome) { o.equivalent() })
+	inEveryOrder(t, "addpay", []string{syntchCard("1111", "0130"), syntchReply("")}, func(o outcome) {
+		o.equivalent().loses(transfer.Assumed, "card", "taken to be renewed")
+	})
 	inEveryOrder(t, "addpay", []string{syntchCard("0002", "1240"), syntchReply("")}, func(o outcome) { o.doubts("ends in 0002") })
 	if o := run(t, syntchCard("7777", "1240")+syntchReply(""), translate.Options{To: "canonical"}); strings.Contains(o.output, "7777") {
 		t.Errorf("the card was carried over:\n%s", o.output)
@@ -199,5 +198,52 @@ func TestABookThatOutgrowsMemoryIsJoinedOnDisk(t *testing.T) {
 	// The input is over 3 MB as text and several times that parsed. The spool and the index keep about 1 MB each.
 	if grown > 4<<20 {
 		t.Errorf("the heap has grown by %d bytes", grown)
+	}
+}
+
+func TestASequenceForTheSameProviderCreatesTheCustomerThatIsInTheInput(t *testing.T) {
+	t.Parallel()
+	const subscription = `{"subscriptionGuid":"s","agreementGuid":"a","contactGuid":"c","paymentMethodGuid":"m","state":"Active",
+		"startDate":"2029-01-01","nextDueDate":"2030-02-07"}`
+	plan := agreement(`"agreementGuid":"a","scheduleType":"Monthly","scheduleFixedDay":7`)
+	for dialect, records := range map[string][2]string{
+		"syntch":    {syntchReply(""), syntchCustomer(1, "Active")},
+		"agreement": {plan + subscription, `{"contactGuid":"c","firstName":"Demo","lastName":"Customer"}`},
+		"hipay":     {hipayReply("monthly", "9", approval(today, "9.00")), `{"resource_uri":"/api/v1/client/1/","name":"Demo Customer","siren":""}`},
+	} {
+		options := translate.Options{To: dialect, Sequence: true}
+		run(t, records[0], options).subscription().loses(transfer.Assumed, "customer", "for the same account")
+		sb := sandboxtest.New(t, sandboxtest.At(today), sandboxtest.Demo()) // which has a customer 1 of its own
+		play(t, sb, run(t, records[0]+records[1], options).subscription().equivalent().output)
+		var customers struct{ Items []canonical.Customer }
+		sb.Control("GET", "/customers", nil, &customers)
+		if made := sb.Subscriptions()[1]; made.Customer != 2 || len(customers.Items) != 2 {
+			t.Errorf("%s: the subscription is customer %d's, of %d", dialect, made.Customer, len(customers.Items))
+		}
+	}
+}
+
+func TestASubscriptionsPaymentsAreItsHistory(t *testing.T) {
+	t.Parallel()
+	subscription := merge(monthly("agreement"), `{"subscriptionGuid":"s","state":"Active","nextDueDate":"2030-01-31"}`)
+	payment := func(state string) string {
+		return `{"paymentGuid":"p","subscriptionGuid":"s","dueDate":"2029-12-31","amount":120,"currencyCode":"EUR","state":"` + state + `"}`
+	}
+	to(t, "addpay", subscription).equivalent().loses(transfer.Assumed, "subscriptionGuid", "waiting for a retry")
+	inEveryOrder(t, "addpay", []string{subscription, payment("AwaitingRetry")}, func(o outcome) { o.doubts("still to be charged or retried") })
+	const line = `{"PnRef":7,"ContractKey":1,"TransactionType":"Sale","Status":"Approved","TotalAmount":10}`
+	for _, records := range [][]string{{subscription, payment("Charged")}, {syntchReply(""), line}} {
+		inEveryOrder(t, "addpay", records, func(o outcome) {
+			if !o.summary.Equivalent() || strings.Count(o.output, "- name:") != 1 {
+				t.Errorf("%+v", o.results)
+			}
+		})
+	}
+}
+
+func TestOneKeyOfTwoMerchantsIsNoRepeat(t *testing.T) {
+	t.Parallel()
+	if o := run(t, syntchReply(`"MerchantKey":1`)+syntchReply(`"MerchantKey":2`), translate.Options{To: "agreement"}); o.summary.Failed != 1 {
+		t.Errorf("%+v", o.results)
 	}
 }

@@ -41,7 +41,7 @@ func (j *job) statedFields(r *reader, doc transfer.Document) (fields []stated) {
 				member := stated{path: cmp.Or(join(field.path, name), `""`), parent: folded, name: name, value: object[name]}
 				walk(member, join(folded, fold(name)))
 			}
-		case !r.hasValue(field.value) || seen[folded]:
+		case seen[folded] || (!r.hasValue(field.value) && !isCutOff(field)):
 		case field.fact == "" && unknown >= maxUnknown:
 			j.Doubt("The record has more than %d unknown fields, too many to tell whether one bears on what is billed. Only the first are listed.", maxUnknown)
 		default:
@@ -56,6 +56,9 @@ func (j *job) statedFields(r *reader, doc transfer.Document) (fields []stated) {
 	walk(stated{value: doc}, "")
 	return fields
 }
+
+// isCutOff reports whether a member is the decimals of a number: YAML reads {price: 10,50} as two members.
+func isCutOff(field stated) bool { return field.name != "" && nameless.MatchString(field.name) }
 
 func join(path, name string) string {
 	if path == "" {

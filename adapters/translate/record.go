@@ -64,15 +64,23 @@ func (j *job) run(result *Result) ([]transfer.Step, error) {
 	if known.Flags&keyDisputed != 0 {
 		j.Doubt("The input has this record more than once, with different values, and which is the newer cannot be told.")
 	}
-	if !j.isPart(known) {
+	if known.Flags&keyOpen != 0 {
+		j.Doubt("One of its payments is still to be charged or retried at the source, and the target would not collect it. " +
+			"Export it again once that is over.")
+	}
+	isPart, err := j.isPart(known)
+	if err != nil {
+		return nil, err
+	}
+	if !isPart {
 		return j.convert(result)
 	}
-	switch j.keys.Own.Kind {
+	switch j.reader.Kind {
 	case canonical.KindCustomer:
 		j.Note("The customer is created by the fixture of each of its subscriptions, and has none of its own.")
 		_, err := j.convert(result) // for what is lost of it
 		return nil, err
-	case canonical.KindPlan, canonical.KindPayment:
+	case canonical.KindSubscription, canonical.KindPayment:
 		j.Note("The record is part of a subscription in the input, and has no output of its own.")
 	default:
 		j.Note("Card and bank details are never carried over. The record is read only for the subscriptions that name it.")

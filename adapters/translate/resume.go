@@ -94,6 +94,9 @@ func restart(b canonical.Bundle, from canonical.Date) {
 	}
 	if !sub.Cap.IsZero() && !b.Capped() {
 		sub.Cap = sub.Cap.Minus(sub.PaidTotal)
+		if !sub.PaidTotal.IsZero() {
+			sub.Number = 0 // put in the old record's place, it would have what was paid taken off twice
+		}
 	}
 	if terms.Start >= from && terms.First() == next {
 		return

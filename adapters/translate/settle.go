@@ -3,8 +3,8 @@ package translate
 import (
 	"cmp"
 	"slices"
-	"time"
 
+	"github.com/billbox/billbox/adapters/internal/transfer"
 	"github.com/billbox/billbox/canonical"
 )
 
@@ -100,12 +100,15 @@ func (j *job) doubtRetry(sub *canonical.Subscription) {
 
 // doubtMethod names a payment method on which the coming charges may well fail.
 func (j *job) doubtMethod(m *canonical.PaymentMethod) {
+	const horizon = 24 // months
 	switch {
 	case m == nil:
 	case m.Declines():
 		j.Doubt("The payment method ends in %s, which a sandbox always declines. Whether the source collects anything cannot be told.", m.Last4)
-	case m.ExpiryMonth != 0 && m.ExpiryYear != 0 && canonical.NewDate(m.ExpiryYear, time.Month(m.ExpiryMonth+1), 1) <= j.Today:
+	case m.ExpiredOn(j.Today):
 		j.Doubt("The card has expired, so whether the source collects anything cannot be told. Have the payer give another.")
+	case m.ExpiredOn(j.Today.AddMonths(horizon)):
+		j.Lose(transfer.Assumed, "card", "it expires within two years, and is taken to be renewed on both sides")
 	}
 }
 

@@ -98,6 +98,7 @@ func TestAnUnknownMemberThatResemblesABillingOneIsNotEquivalent(t *testing.T) {
 	}
 	for _, member := range []string{
 		`"period":"yearly"`, `"TrialDays":30`, `"discount_percent":10`, `"IsActive":false`, `"ends":"2030-06-01"`,
+		`"BillingPeriodName":"YEAR"`, `"StatusDescription":"Cancelled"`, `"onhold":1`, `"Freq":"y"`, `"enddt":"2030-06-01"`, `"Duration":3`, `"":"YEAR"`,
 		`"PausedUntil":"2030-06-01"`, `"Extra":{"Items":[{"Frequency":"weekly"}]}`,
 	} {
 		with(member).doubts("may bear on what is billed")
@@ -142,4 +143,31 @@ func TestTheLastFewChargesAreRestatedInTermsThatTheTargetHas(t *testing.T) {
 		has(`"StartDate":"2030-03-10T00:00:00","EndDate":"2030-03-11T00:00:00","MaxAmount":120`)
 	to(t, "syntch", quarterly(`"state":"OnHold"`)).billsNothing().has(`"BillingPeriod":"YEAR","ActivationStatus":"Inactive"`).
 		loses(transfer.Approximated, "scheduleType", "every 12 months")
+}
+
+func TestAPaymentThatWaitsForItsPayerIsNotChargedWithoutAsking(t *testing.T) {
+	t.Parallel()
+	for _, unpaid := range []string{
+		`{"id":"t","status":"READY","reference":"r","description":"d","instrument":false,"initiates_at":false,"amount":{"value":5,"currency":{"code":"EUR"}}}`,
+		`{"resource_uri":"/api/v1/invoice/1/","client":"/api/v1/client/1/","paid":false,"tax":0,"invoicerows":[{"description":"d","df_price":5,"qty":1}]}`,
+	} {
+		for _, target := range []string{"syntch", "agreement", "canonical"} {
+			to(t, target, unpaid, inEuros()...).doubts("without asking")
+		}
+		for _, target := range []string{"addpay", "hipay"} {
+			to(t, target, unpaid).equivalent()
+		}
+	}
+	to(t, "agreement", `{"PnRef":7,"TransactionType":"Sale","TotalAmount":10}`).doubts("charge it again")
+}
+
+func TestAnAmountThatIsSetDoesNotMakeAnEmptyReplyEquivalent(t *testing.T) {
+	t.Parallel()
+	to(t, "agreement", `{"id":"c","status":"READY","interval":"MONTH","action_day":4,"transactions":[]}`, "amount=35").doubts("lists nothing to charge")
+}
+
+func TestAReducedCapIsNotPutOnTheContractThatHasPaidTheRest(t *testing.T) {
+	t.Parallel()
+	to(t, "syntch", syntchReply(`"MaxAmount":50`)).equivalent().has(`"MaxAmount":30,"ContractKey":null`)
+	to(t, "syntch", syntchReply("")).equivalent().has(`"ContractKey":1`)
 }

@@ -41,6 +41,10 @@ func (j *job) supply(b *canonical.Bundle) {
 		sub.Status = canonical.SubscriptionActive // it waited only for something to bill
 	}
 	b.Subscription.Unpriced, b.Subscription.Queued = false, false
+	if j.keys.Own.ID != "" && b.Subscription.Bills() {
+		j.Doubt("The reply lists nothing to charge, so whether the source is billed, and until when, cannot be told. "+
+			"With --set %s= it is written as running, with no end.", setAmount)
+	}
 }
 
 // checkPriced refuses to state an amount that nobody gave.

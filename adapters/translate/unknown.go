@@ -17,19 +17,23 @@ import (
 // Words that mark a member as one about billing, in any provider's or spreadsheet's naming. A short one
 // counts only as a whole word: "end" is in "gender" too.
 const (
-	standingWords = `status|activ|enabl|disabl|delet|archiv|suspen|block|cancel|expir|paus|froz|freez|terminat|revok|` +
-		`\b(state|hold|closed?|stop|stopped|valid|invalid)\b`
-	billingWords = standingWords + `|amount|price|total|period|interval|frequen|schedul|recurr|cycle|trial|discount|coupon|` +
+	// standingWords are all that can bear on billing in a customer or a payment method.
+	standingWords = `status|activ|enabl|disabl|delet|archiv|suspen|block|cancel|expir|paus|froz|freez|terminat|revok|onhold|` +
+		`amount|price|schedul|interval|\b(state|hold|closed?|stop|stopped|valid|invalid|exp)\b`
+	billingWords = standingWords + `|total|period|freq|recurr|cycle|trial|discount|coupon|duration|occurr|final|` +
 		`currency|quantit|instal|renew|retr(y|ies)|fail|charg|payment|transaction|balance|credit|prorat|deadline|remaining|start|` +
-		`billing|month|week|year|annual|quarter|daily|` +
-		`\b(bill|bills|billed|cost|due|end|ends|until|next|skip|tax|vat|fee|fees|qty|cap|max|limit|paid|day|days|term|plan|every|count|times)\b`
+		`billing|month|week|year|annual|quarter|daily|\bend(s|ing|ed|dt|date)?\b|` +
+		`\b(bill|bills|billed|cost|due|until|next|skip|tax|vat|fee|fees|qty|ccy|cap|max|limit|paid|day|days|term|plan|every|count|times)\b`
 )
 
 var (
 	aboutStanding = regexp.MustCompile(standingWords)
 	aboutBilling  = regexp.MustCompile(billingWords)
-	// aboutText ends the name of a member that only describes something, such as BillingEmail.
-	aboutText = regexp.MustCompile(`\b(address\d*|e ?mail|name|notes?|comments?|description|url|link|phone|contact|street|city|zip|country)$`)
+	// aboutText is the name of a member that only describes something, such as BillingEmail.
+	aboutText = regexp.MustCompile(`^((billing|bill|payment|transaction|plan|tax|vat) )*` +
+		`(address\d*|e ?mail|name|notes?|comments?|description|url|link|phone|contact|street|city|zip|country)$`)
+	// nameless is a column with no heading, or the decimals that a comma has cut off in YAML.
+	nameless  = regexp.MustCompile(`^\d*$`)
 	wordBreak = regexp.MustCompile(`(\p{Ll})(\p{Lu})|[^\p{L}\p{N}]+`)
 )
 
@@ -53,7 +57,7 @@ func (j *job) doubtUnknown(r *reader, fields []stated) {
 		if known := r.nearMiss(field.name); known != "" {
 			j.Doubt("%s has no field %q, so it was not read, but it resembles %s, which decides what is billed. Rename it, or remove it.",
 				r.codec.Title, field.path, known)
-		} else if r.soundsLikeBilling(field.name, field.value) {
+		} else if nameless.MatchString(field.name) || r.soundsLikeBilling(field.name, field.value) {
 			j.Doubt("%s has no field %q, so it was not read, but it may bear on what is billed. If it does not, remove it.",
 				r.codec.Title, field.path)
 		}

@@ -113,7 +113,10 @@ func (m *agreement) deeds() []func() {
 }
 
 func (m *agreement) export() (files []string) {
-	for _, path := range []string{"/subscriptions", "/agreement/" + m.guids.AgreementGUID, "/contacts", "/contacts?archived=true", "/paymentMethods"} {
+	for _, path := range []string{
+		"/subscriptions", "/agreement/" + m.guids.AgreementGUID, "/contacts", "/contacts?archived=true", "/paymentMethods",
+		"/payments?pageSize=1000",
+	} {
 		files = append(files, m.get(path))
 	}
 	return files

@@ -28,6 +28,8 @@ type Codec struct {
 	Queues bool
 	// NeedsNotice marks a provider whose first charge can be tomorrow at the earliest.
 	NeedsNotice bool
+	// AsksPayer marks a provider that collects a single payment only once its payer has agreed on a page.
+	AsksPayer bool
 	// FalseIsUnset marks a provider that writes false for a member with no value.
 	FalseIsUnset bool
 	// Table and YAML are set if the provider exports records as CSV or as YAML.

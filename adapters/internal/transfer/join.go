@@ -19,6 +19,9 @@ func GUID(kind canonical.Kind, id string) Key { return Key{Kind: kind, ID: strin
 type Keys struct {
 	Own   Key
 	Parts []Key
+	// Subscription is the one that has billed a payment, and Open says that the payment may yet be collected.
+	Subscription Key
+	Open         bool
 }
 
 // Link leads from a subscription to one of its parts.

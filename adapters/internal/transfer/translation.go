@@ -31,6 +31,10 @@ type Translation struct {
 	Doubts []string
 	// Unforetold names the member in which a reply would give its next due date, if it gives none.
 	Unforetold string
+	// AwaitsPayer marks a payment that is collected only if its payer chooses to pay it.
+	AwaitsPayer bool
+	// OtherAccount says that the target is not the source's account, even if it is the same provider's.
+	OtherAccount bool
 }
 
 // LossKind says what became of a field.
@@ -108,10 +112,10 @@ type Step struct {
 // noncharacters, which Unicode keeps out of people's text for uses like this.
 func Captured(name string) string { return "\uFDD0" + name + "\uFDD1" }
 
-// Knows reports whether a record's ids mean something to a dialect: it came from there, or from
-// no provider at all.
-func Knows(dialect string, record *canonical.Meta) bool {
-	return record.Origin == dialect || record.Origin == ""
+// Knows reports whether a record's ids mean something to the target: it came from that provider, or from
+// none at all.
+func (t *Translation) Knows(record *canonical.Meta) bool {
+	return !t.OtherAccount && (record.Origin == t.To || record.Origin == "")
 }
 
 // Horizon returns the charges by which a translation is judged: the next 24, or all in the next

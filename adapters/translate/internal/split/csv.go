@@ -111,10 +111,18 @@ func (s *scanner) csvRows(layout tableLayout) {
 		case s.isHeader(cells):
 			header = cells
 			header[0] = strings.TrimPrefix(header[0], byteOrderMark)
+		case slices.ContainsFunc(cells, func(cell string) bool { return holdsRow(cell, layout.separator, len(header)) }):
+			s.fail("a cell in this row holds a line end and a whole row of cells; look for a stray quote")
 		case slices.ContainsFunc(cells, func(cell string) bool { return !isBlank(cell) }):
 			s.emit(Record{Line: s.line, Syntax: CSV, Row: Row{Header: header, Cells: cells}})
 		}
 	}
+}
+
+// holdsRow notices two stray quotes, between which CSV takes several rows for one cell.
+func holdsRow(cell string, separator rune, columns int) bool {
+	isNested := strings.HasPrefix(cell, "{") || strings.HasPrefix(cell, "[")
+	return !isNested && strings.Contains(cell, "\n") && strings.Count(cell, string(separator)) >= columns-1
 }
 
 // rowSource feeds the CSV reader, which knows neither a limit on a row nor lines that end in CR.
