@@ -19,10 +19,10 @@ fixtures:
   - name: expected
     steps: [{request: PATCH /api/v1/client/1/, json: {emial: a}, expect: {status: {$max: 299}, warnings: [emial]}}]
   - name: one of two
-    steps: [{request: PATCH /api/v1/client/1/, json: {emial: a, nmae: b}, expect: {status: {$max: 299}, warnings: [emial]}}]
+    steps: [{request: PATCH /api/v1/client/1/, json: {emial: a, naame: b}, expect: {status: {$max: 299}, warnings: [emial]}}]
   - name: before a failure
     steps:
-      - {request: PATCH /api/v1/client/1/, json: {nmae: b}, expect: {status: {$max: 299}}}
+      - {request: PATCH /api/v1/client/1/, json: {naame: b}, expect: {status: {$max: 299}}}
       - {request: GET /api/v1/client/1/, expect: 404}
 `
 
@@ -34,8 +34,8 @@ func TestUnexpectedWarningsAreInEveryReport(t *testing.T) {
 	}
 	for i, line := range map[int]string{1: "f.yaml:7: PATCH", 2: "f.yaml:10: PATCH"} {
 		text := report.Results[i].String()
-		if !strings.Contains(text, line) || !strings.Contains(text, "nmae") || strings.Contains(text, "emial") {
-			t.Errorf("want only nmae, at %s:\n%s", line, text)
+		if !strings.Contains(text, line) || !strings.Contains(text, "naame") || strings.Contains(text, "emial") {
+			t.Errorf("want only naame, at %s:\n%s", line, text)
 		}
 	}
 	asJSON, err := json.Marshal(report)
@@ -43,7 +43,7 @@ func TestUnexpectedWarningsAreInEveryReport(t *testing.T) {
 		t.Fatal(err)
 	}
 	for _, text := range []string{string(asJSON), string(report.JUnit())} {
-		if !strings.Contains(text, "nmae") {
+		if !strings.Contains(text, "naame") {
 			t.Errorf("no warning in %s", text)
 		}
 	}
@@ -66,7 +66,7 @@ func TestFailOnWarningsStopsAtTheStepThatDrewOne(t *testing.T) {
 
 func TestARepeatedWarningIsCountedButListedOnlyAHundredTimes(t *testing.T) {
 	t.Parallel()
-	const step = "  - {request: PATCH /api/v1/client/1/, json: {nmae: b}, expect: {status: {$max: 299}}}\n"
+	const step = "  - {request: PATCH /api/v1/client/1/, json: {naame: b}, expect: {status: {$max: 299}}}\n"
 	report := run(t, billbox(t, sandbox.Config{}), "dialect: hipay\nsandbox: {seed: demo}\nsteps:\n"+strings.Repeat(step, 103))
 	if report.Warnings != 103 || !strings.Contains(report.Results[0].String(), "3 more warnings") {
 		t.Errorf("%s%s", report.Results, report)

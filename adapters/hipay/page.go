@@ -107,30 +107,12 @@ func answerPage(c *adapters.Call) (adapters.Reply, error) {
 		}
 		if checkout.Outcome == "" { // a second submit only learns how the first ended
 			warnOfApproval(tastypie.Scope{Call: c, Tx: tx}, kind, checkout, outcome)
-			err = answer(tx, checkout, outcome, method)
+			err = tx.AnswerCheckout(checkout, outcome, method)
 		}
 		back = returnPath(kind, checkout, attempt.Number)
 		return err
 	})
 	return paypage.Redirect(c.BaseURL + back + "?sandbox=" + url.QueryEscape(c.Sandbox.Name)), err
-}
-
-// answer carries out a payer's answer. Paying an invoice sets only paid: its payment_date is the
-// merchant's to write.
-func answer(tx *billing.Tx, checkout *canonical.Checkout, outcome canonical.Outcome, method *canonical.PaymentMethod) error {
-	before, err := tx.Invoices().Lookup(checkout.Invoice)
-	if err != nil {
-		return err
-	}
-	if err := tx.AnswerCheckout(checkout, outcome, method); err != nil || before == nil {
-		return err
-	}
-	invoice, err := tx.Invoices().Get(checkout.Invoice)
-	if err != nil {
-		return err
-	}
-	invoice.PaidAt = before.PaidAt
-	return tx.SaveInvoice(invoice)
 }
 
 // warnOfApproval catches what has happened to a bill since its attempt was made: another attempt

@@ -22,7 +22,7 @@ var (
 
 func csvTable() *transfer.Table {
 	return &transfer.Table{
-		Dates:   []string{"StartDate", "EndDate", "NextBillDate", "CreationTimestamp", "LastUpdateTimestamp", "TransactionDate"},
+		Dates:   []string{"StartDate", "EndDate", "NextBillDate", "CreationTimestamp", "LastUpdateTimestamp", "TransactionDate", "TransactionTimestamp"},
 		Numbers: []string{"BillAmount", "TaxAmount", "TotalAmount", "MaxAmount", "AmountBillsToDate", "RefundedAmount"},
 		Cell:    readCell,
 	}

@@ -45,18 +45,20 @@ func tokenMembers() transfer.Fields {
 }
 
 func transactionMembers() transfer.Fields {
-	return transfer.Fields{"PnRef": transfer.FactIdentity, "TransactionDate": transfer.FactStart}.
+	return transfer.Fields{"PnRef": transfer.FactIdentity, "TransactionDate": transfer.FactStart, "TransactionTimestamp": transfer.FactStart}.
 		With(transfer.FactTotal, "InvoiceData.TotalAmount", "TotalAmount").
 		With(transfer.FactReference, "InvoiceData.InvoiceNumber", "InvoiceNumber").
 		With(transfer.FactStatus, "TransactionType", "Status", "Result", "VoidFlag").
 		With(transfer.FactProgress, "ContractKey").
 		With(transfer.FactLink, "Token", "CardData.Token", "CheckData.Token", "CustomerKey").
-		With(transfer.FactAccount, "AccountNumber").
-		With(transfer.FactAccount, "CardDetail", "CardDetails").
-		With(transfer.FactRecord, "TransactionId", "OriginalTransactionPnRef", "TransactionTimestamp", "HostCode", "ProcessorError").
+		With(transfer.FactAccount, "AccountNumber", "CardDetail", "CardDetails").
+		With(transfer.FactOwn, "Register", "IdempotencyKey", "OriginalTransaction").
+		Nest("InvoiceData", transfer.Fields{}.With(transfer.FactOwn, "OrderNumber", "CustomerId", "TaxAmount")).
+		With(transfer.FactRecord, "TransactionId", "OriginalTransactionPnRef", "HostCode", "ProcessorError").
 		With(transfer.FactRecord, "SettleFlag", "SettlementTimestamp", "BatchId").
 		With(transfer.FactRecord, "CustomerId", "RegisterNumber", "OrderNumber", "TaxAmount", "SECCode", "Tags", "CustomFields").
-		Nest("CardData", transfer.Fields{}.With(transfer.FactAccount, "CardNumber", "Cvv", "ExpirationDate", "NameOnCard", "StreetAddress", "PostalCode")).
+		Nest("CardData", transfer.Fields{}.With(transfer.FactAccount, "CardNumber", "Cvv", "ExpirationDate", "NameOnCard").
+			With(transfer.FactAccount, "Street", "ZipCode", "StreetAddress", "PostalCode")).
 		Nest("CheckData", transfer.Fields{}.With(transfer.FactAccount, "AccountNumber", "RoutingNumber", "NameOnCheck", "AccountType", "CheckType")).
 		With(transfer.FactRecord, "MerchantKey", "ResultText", "AuthCode", "Attempts", "RefundedAmount", "PaymentType", "ForceDuplicate")
 }

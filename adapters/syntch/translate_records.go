@@ -63,7 +63,7 @@ func (x *translator) importTransaction(t *transfer.Translation, doc transfer.Doc
 	if err := x.bind(t, fields, "TransactionRequest", &in); err != nil {
 		return b, err
 	}
-	if in.TransactionType != sale {
+	if in.TransactionType.meaning() != sale {
 		return b, canonical.Invalid("TransactionType", "must be %s: a %s belongs to a payment of the source account", sale, in.TransactionType)
 	}
 	in.Token = cmp.Or(in.Token, in.CardData.Token, in.CheckData.Token, transfer.Placeholder(setToken))
@@ -72,11 +72,13 @@ func (x *translator) importTransaction(t *transfer.Translation, doc transfer.Doc
 		return b, err
 	}
 	p, v := b.Payments[0], review{Findings: &t.Findings}
-	p.Due = v.date("TransactionDate", new(wire.MemberText(doc, "TransactionDate")), 0)
+	for _, member := range []string{"TransactionTimestamp", "TransactionDate"} {
+		p.Due = cmp.Or(p.Due, v.date(member, new(wire.MemberText(doc, member)), 0))
+	}
 	switch status, result := strings.ToLower(wire.MemberText(doc, "Status")), wire.MemberText(doc, "Result"); {
 	case status == "voided" || strings.EqualFold(fmt.Sprint(wire.Member(doc, "VoidFlag")), "true"):
 		p.Status = canonical.PaymentCancelled
-	case status == "refunded":
+	case status == "refunded" || status == "chargedback":
 		p.Status = canonical.PaymentRefunded
 	case status == "approved" || result == "0":
 		p.Status = canonical.PaymentPaid

@@ -8,6 +8,7 @@ import (
 
 	"github.com/billbox/billbox/adapters/internal/transfer"
 	"github.com/billbox/billbox/adapters/translate"
+	"github.com/billbox/billbox/sandbox/sandboxtest"
 )
 
 // syntchReply is contract 1, which has billed 10.00 on the 20th since November, with some members added or replaced.
@@ -170,4 +171,20 @@ func TestAReducedCapIsNotPutOnTheContractThatHasPaidTheRest(t *testing.T) {
 	t.Parallel()
 	to(t, "syntch", syntchReply(`"MaxAmount":50`)).equivalent().has(`"MaxAmount":30,"ContractKey":null`)
 	to(t, "syntch", syntchReply("")).equivalent().has(`"ContractKey":1`)
+}
+
+func TestSyntchsOwnReportsAreReadWithNoDoubt(t *testing.T) {
+	t.Parallel()
+	sb := sandboxtest.New(t, sandboxtest.At(today), sandboxtest.Demo())
+	header := sb.Header("syntch")
+	header.Set("Content-Type", "application/json")
+	const sale = `{"TransactionType":"Sale","Token":"tok-demo","Register":"1","InvoiceData":{"TotalAmount":8.2,"TaxAmount":0.2,"OrderNumber":"7"}}`
+	to(t, "agreement", sale).equivalent().has(`"amountTotal":8.2`)
+	records := []string{send(t, "POST", sb.URL+"/api/v2/transactions/bcp", sale, header)}
+	for _, format := range []string{"json", "xml", "csv"} {
+		records = append(records, get(t, sb, "syntch", "/api/reports/transactions?BeginDate="+today+"&format="+format))
+	}
+	for _, record := range records {
+		to(t, "agreement", record).billsNothing().has(`"state":"Charged","amount":8.2`)
+	}
 }

@@ -110,6 +110,6 @@ func (tx *Tx) payInvoice(c *canonical.Checkout, outcome canonical.Outcome, metho
 	if err := tx.attempt(o, p, outcome); err != nil || c.Outcome != canonical.Approve {
 		return err
 	}
-	invoice.Paid, invoice.PaidAt = true, tx.now
+	invoice.Paid = true // its PaidAt is the merchant's to write; the payment has the time
 	return tx.SaveInvoice(invoice)
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"io"
+	"maps"
 	"net/http"
 	"net/url"
 	"slices"
@@ -21,6 +22,7 @@ func ReadAnswer(c *adapters.Call, offered ...canonical.MethodType) (canonical.Ou
 	if err != nil {
 		return "", nil, adapters.Problemf(adapters.Malformed, "the body must be a form such as outcome=approve")
 	}
+	warnOfUnknown(form, &c.Findings)
 	outcome := canonical.Outcome(word(form, "outcome"))
 	plain, reason := outcome.Split()
 	switch {
@@ -47,6 +49,15 @@ func ReadAnswer(c *adapters.Call, offered ...canonical.MethodType) (canonical.Ou
 		}
 	}
 	return outcome, method, nil
+}
+
+func warnOfUnknown(form url.Values, f *adapters.Findings) {
+	known := []string{"outcome", "method", "card_number"}
+	for _, name := range slices.Sorted(maps.Keys(form)) {
+		if !slices.Contains(known, name) {
+			f.Warn(adapters.WarnUnknownField, name, "the page has no field %.40q, so it was ignored; the nearest is %s", name, adapters.Nearest(name, known))
+		}
+	}
 }
 
 func word(form url.Values, name string) string {

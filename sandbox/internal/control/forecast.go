@@ -49,16 +49,9 @@ type attemptDocument struct {
 }
 
 func comingAttempts(tx *billing.Tx, b canonical.Bundle, limit int) (attempts []attemptDocument, err error) {
-	outlook, err := tx.Outlook(b)
+	outlook, err := tx.ScriptedOutlook(b)
 	if err != nil {
 		return nil, err
-	}
-	for _, script := range []canonical.Number{b.Subscription.Number, 0} {
-		next, err := tx.Scripted(script)
-		if err != nil {
-			return nil, err
-		}
-		outlook.Script = append(outlook.Script, next...)
 	}
 	for attempt := range outlook.Attempts() {
 		attempts = append(attempts, attemptDocument{attempt.Charge, attempt.At, attempt.Outcome, attempt.Reason})
