@@ -147,7 +147,9 @@ func TestTheAmountShownIsTheOneThatIsCharged(t *testing.T) {
 	hipay.Do("POST", page, "outcome=approve", "Content-Type", wire.URLEncoded)
 	path := "/v2/contracts/" + c.Subscriptions()[1].ID
 	// HiPay ignores the quantity, so the payer approved 10 and its tax, and not the price of 36.
-	for _, step := range []struct{ edit, want string }{{`{}`, "12.00"}, {`{"display_recurring": 12}`, "12.00"}, {`{"display_recurring": 36}`, "36.00"}} {
+	for _, step := range []struct{ edit, want string }{
+		{`{}`, "12.00"}, {`{"display_recurring": 12}`, "12.00"}, {`{"display_recurring": 36}`, "36.00"},
+	} {
 		contract := c.Do("PUT", path, step.edit).Want(200)
 		c.Advance("1mo")
 		var paid *canonical.Payment

@@ -65,7 +65,8 @@ func (r instrumentRequest) warnOfEdits(shown instrumentReply, f *adapters.Findin
 		{"instrument.cvv", r.CVV, ""},
 	} {
 		if member.sent != "" && member.sent != member.shown {
-			f.Warn(warnIgnored, member.field, "%s was ignored, as an instrument is only ever replaced; send it whole, with its number", member.field)
+			f.Warn(warnIgnored, member.field,
+				"%s was ignored, as an instrument is only ever replaced; send it whole, with its number", member.field)
 		}
 	}
 }

@@ -42,7 +42,9 @@ func otherValue(path string) wire.Tree {
 		return "2031-03-04 00:00:00"
 	case strings.HasSuffix(member, "_url"):
 		return "http://127.0.0.1:1/other"
-	case slices.Contains([]string{"value", "action_day", "expiry_month", "expiry_year", "display_duration", "display_recurring", "recovery_fee"}, member):
+	case slices.Contains([]string{
+		"value", "action_day", "expiry_month", "expiry_year", "display_duration", "display_recurring", "recovery_fee",
+	}, member):
 		return json.Number("7")
 	case slices.Contains([]string{"service", "customer", "contract", "instrument", "provided", "verified"}, member):
 		return false

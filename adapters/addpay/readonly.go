@@ -33,7 +33,8 @@ func (b sentBody) warnOfReadOnly(f *adapters.Findings, replies ...any) error {
 	var changed adapters.Findings
 	err := b.binder.WarnOfReadOnly(b.tree, "addpay/NoFields", &changed, envelopes...)
 	for _, warning := range changed.Warnings {
-		f.Warn(warning.Code, warning.Field, "%s differs from the reply's, and AddPay does not read it; send changes at the top of the body", warning.Field)
+		f.Warn(warning.Code, warning.Field,
+			"%s differs from the reply's, and AddPay does not read it; send changes at the top of the body", warning.Field)
 	}
 	return err
 }
@@ -42,7 +43,8 @@ func (b sentBody) warnOfReadOnly(f *adapters.Findings, replies ...any) error {
 func (r *transactionRequest) warnOfStatus(before, after string, f *adapters.Findings) {
 	sent := strings.ToUpper(strings.TrimSpace(r.Status))
 	if sent != "" && sent != before && sent != after {
-		f.Warn(adapters.WarnReadOnly, "status", "status is read-only, so the %.40q that was sent was ignored and it is %s; leave it out", r.Status, after)
+		f.Warn(adapters.WarnReadOnly, "status",
+			"status is read-only, so the %.40q that was sent was ignored and it is %s; leave it out", r.Status, after)
 	}
 }
 

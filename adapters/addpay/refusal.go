@@ -43,7 +43,8 @@ func (t *transaction) notProcessed(err error) error {
 	if !isConflict(err) || contract == nil || !contract.Refused {
 		return err
 	}
-	return canonical.Conflict("the payer refused the contract %s, so nothing is collected until one of its transactions has an instrument", contract.ID)
+	return canonical.Conflict(
+		"the payer refused the contract %s, so nothing is collected until one of its transactions has an instrument", contract.ID)
 }
 
 // notLinked explains a refusal to queue a transaction on a contract.

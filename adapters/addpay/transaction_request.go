@@ -60,7 +60,8 @@ func (r *transactionRequest) warnOfSecondIntent(f *adapters.Findings) {
 func (r *transactionRequest) applyIntent(t *transaction, f *adapters.Findings) error {
 	r.warnOfSecondIntent(f)
 	if intent := r.intent(); r.Contract.Set && intent != "" && intent != intentSubscription && intent != intentRefund {
-		f.Warn(warnIgnored, "intent", "intent is %s, but a transaction on a contract is a %s; send that, or no contract", intent, intentSubscription)
+		f.Warn(warnIgnored, "intent",
+			"intent is %s, but a transaction on a contract is a %s; send that, or no contract", intent, intentSubscription)
 	}
 	switch intent := r.intent(); {
 	case intent == "" || intent == t.intent():

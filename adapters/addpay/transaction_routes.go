@@ -94,7 +94,8 @@ func (d *dialect) updateTransaction(c *adapters.Call) (adapters.Reply, error) {
 		if err := t.update(tx, &request, &c.Findings); err != nil {
 			return err
 		}
-		warnOfBlanks(body.tree, &c.Findings, "reference", "description", "intent", "amount", "amount.value", "amount.currency_code", "service.key")
+		warnOfBlanks(body.tree, &c.Findings,
+			"reference", "description", "intent", "amount", "amount.value", "amount.currency_code", "service.key")
 		after := t.show(linksOf(c))
 		request.warnOfStatus(before.Status, after.Status, &c.Findings)
 		return body.warnOfReadOnly(&c.Findings, before, after)

@@ -123,7 +123,8 @@ func (t *transaction) joinContract(tx *billing.Tx, r contractRequest, f *adapter
 		r.ActionDay = actionDayOf(max(tx.Today(), t.payment.Due), r.Interval)
 	}
 	if r.Type != nil && r.Type != elasticContract {
-		f.Warn(warnIgnored, "contract.type", "contract.type was ignored: the only one known is %s, as every contract here is; leave it out", elasticContract)
+		f.Warn(warnIgnored, "contract.type",
+			"contract.type was ignored: the only one known is %s, as every contract here is; leave it out", elasticContract)
 	}
 	if err := saveContract(tx, b, &r, f); err != nil {
 		return err
