@@ -105,9 +105,20 @@ func guidOf[T any, R interface {
 }
 
 func linksOf(tx *billing.Tx, p *canonical.Payment) (guids, error) {
+	subscription, customer := p.Subscription, p.Customer
+	// A payment lets go of a deleted record whose number is used again, but the ledger does not.
+	if subscription == 0 || customer == 0 {
+		first, err := tx.Ledger().First(store.OfPayment(p.Number))
+		if err != nil {
+			return guids{}, err
+		}
+		if first != nil {
+			subscription, customer = first.Subscription, first.Customer
+		}
+	}
 	plan, planErr := guidOf(tx, tx.Plans(), p.Plan)
-	sub, subErr := guidOf(tx, tx.Subscriptions(), p.Subscription)
-	contact, contactErr := guidOf(tx, tx.Customers(), p.Customer)
+	sub, subErr := guidOf(tx, tx.Subscriptions(), subscription)
+	contact, contactErr := guidOf(tx, tx.Customers(), customer)
 	method, methodErr := guidOf(tx, tx.PaymentMethods(), p.PaymentMethod)
 	links := guids{agreement: plan, subscription: sub, contact: contact, method: method}
 	return links, cmp.Or(planErr, subErr, contactErr, methodErr)

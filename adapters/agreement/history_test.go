@@ -26,6 +26,9 @@ func TestDeletesInAnotherDialectLeaveThePastAsItWasShown(t *testing.T) {
 	c.In("hipay").Do(http.MethodDelete, "/api/v1/client/1/", "").Want(http.StatusNoContent)
 	want(t, get(c, "/subscriptions").Field("list"), "[]")
 	want(t, past(), before)
+
+	c.In("hipay").Do(http.MethodPut, "/api/v1/client/1/", `{"name":"Other Customer"}`).Want(http.StatusCreated)
+	want(t, past(), before)
 }
 
 func TestPaymentStoredWithoutItsAccountingCodeFindsItInTheLog(t *testing.T) {
