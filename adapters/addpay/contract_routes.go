@@ -155,7 +155,7 @@ func unlinkTransaction(c *adapters.Call) (adapters.Reply, error) {
 func enqueue(tx *billing.Tx, b canonical.Bundle, p *canonical.Payment, f *adapters.Findings) error {
 	asked := p.NotBefore
 	if p.Subscription == 0 {
-		if err := startMandate(tx, p.PaymentMethod); err != nil {
+		if err := tx.StartMandate(p.PaymentMethod); err != nil {
 			return err
 		}
 	}

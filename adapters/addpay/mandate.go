@@ -8,14 +8,10 @@ import (
 
 	"github.com/billbox/billbox/adapters/internal/paypage"
 	"github.com/billbox/billbox/canonical"
-	"github.com/billbox/billbox/canonical/billing"
 )
 
 // abbreviation stands for the merchant's short name on a payer's bank statement.
 const abbreviation = "BILLBOX"
-
-// mandateCheck is how long a mandate is VALIDATING: as long as one that is given on the payment page.
-const mandateCheck = time.Minute
 
 type mandateReply struct {
 	ID           string          `json:"id"`
@@ -24,17 +20,6 @@ type mandateReply struct {
 	URL          orFalse[string] `json:"url"`
 	BankAccount  instrumentReply `json:"bank_account"`
 	CreatedAt    string          `json:"created_at"`
-}
-
-// startMandate has a bank account checked, as it is about to pay for a contract. A card needs no check.
-func startMandate(tx *billing.Tx, method canonical.Number) error {
-	m, err := tx.PaymentMethods().Lookup(method)
-	if m == nil || m.Type != canonical.Bank || m.Status != canonical.MethodActive {
-		return err
-	}
-	m.Status = canonical.MethodPending
-	m.VerifyAt = tx.Now().Add(mandateCheck)
-	return tx.SavePaymentMethod(m)
 }
 
 // showMandate shows a contract's bank account. Its url is the page on which the payer gave it.

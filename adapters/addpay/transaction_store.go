@@ -103,7 +103,7 @@ func (t *transaction) saveInstrument(tx *billing.Tx, r instrumentRequest) error 
 	if t.payment.Subscription == 0 {
 		return nil
 	}
-	return startMandate(tx, method.Number)
+	return tx.StartMandate(method.Number)
 }
 
 // joinContract queues the transaction on the contract that r names, or else on a new one.

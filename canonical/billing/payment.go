@@ -160,13 +160,28 @@ func (tx *Tx) settleAnswer(outcome canonical.Outcome, method *canonical.PaymentM
 	}
 }
 
+// StartMandate has a bank account checked, as it is about to pay for a queue. A card needs no check.
+func (tx *Tx) StartMandate(method canonical.Number) error {
+	m, err := tx.PaymentMethods().Lookup(method)
+	if m == nil || m.Type != canonical.Bank || m.Status != canonical.MethodActive {
+		return err
+	}
+	tx.awaitCheck(m)
+	return tx.SavePaymentMethod(m)
+}
+
+func (tx *Tx) awaitCheck(m *canonical.PaymentMethod) {
+	m.Status = canonical.MethodPending
+	m.VerifyAt = tx.notPast(tx.now.Add(mandateCheck))
+}
+
 // authorise stores the method with which a payment, and the rest of its queue, will be charged.
 func (tx *Tx) authorise(p *canonical.Payment, method *canonical.PaymentMethod) error {
 	if tx.Customers().Has(p.Customer) {
 		method.Customer = p.Customer
 	}
 	if method.Type == canonical.Bank && p.Subscription != 0 {
-		method.Status, method.VerifyAt = canonical.MethodPending, tx.notPast(tx.now.Add(mandateCheck))
+		tx.awaitCheck(method)
 	}
 	if err := tx.SavePaymentMethod(method); err != nil {
 		return err
