@@ -11,3 +11,6 @@ corrected:
   - fixture: hipay/refusals/A value that cannot be understood is refused by name, and nothing is saved
     line: 71
     reason: Rows with a negative sum were refused, although tastypie validates none. Only collecting such a sum is refused.
+  - fixture: agreement/billing/A subscription is Pending until its payment method is activated
+    line: 162
+    reason: A pending subscription foretold a nextDueDate on which nothing was then billed.
