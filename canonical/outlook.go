@@ -174,6 +174,9 @@ func (o Outlook) suspend() {
 	}
 }
 
+// MethodFor returns what a payment would be charged to now, or nil.
+func (o Outlook) MethodFor(p Payment) *PaymentMethod { return o.chooseMethod(&p) }
+
 // chooseMethod settles what an attempt is charged to, and returns that method if it exists. A
 // payment with none takes its subscription's, if that suits it. A retry takes it in any case, since
 // it may have replaced a bad one.

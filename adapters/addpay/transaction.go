@@ -33,6 +33,8 @@ type transaction struct {
 	payment *canonical.Payment
 	own     transactionPart
 	linked  canonical.Bundle // any member may be nil
+	// inherited is the contract's instrument, if it will pay for a transaction that has none.
+	inherited *canonical.PaymentMethod
 }
 
 // transactionPart is this dialect's part of a payment's Ext.
@@ -177,7 +179,7 @@ func (t *transaction) show(links payLinks) transactionReply {
 		transactionRow: showRow(t, showAmount(money, money.Amount.String())),
 		Direct:         links.to(t.payment),
 		AccountNumber:  unlessZero(t.own.AccountNumber),
-		Instrument:     showInstrument(t.linked.PaymentMethod),
+		Instrument:     showInstrument(cmp.Or(t.linked.PaymentMethod, t.inherited)),
 		ReturnURL:      unlessZero(t.own.ReturnURL),
 		CancelURL:      unlessZero(t.own.CancelURL),
 		NotifyURL:      unlessZero(t.own.NotifyURL),

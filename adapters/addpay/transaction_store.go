@@ -27,13 +27,19 @@ func findTransaction(tx *billing.Tx, id string) (*transaction, error) {
 
 // load reads the records that the payment links to.
 func (t *transaction) load(tx *billing.Tx) error {
-	t.linked = canonical.Bundle{}
+	t.linked, t.inherited = canonical.Bundle{}, nil
 	sub, err := tx.Subscriptions().Lookup(t.payment.Subscription)
 	if sub != nil {
 		t.linked, err = tx.Bundle(sub)
 	}
 	if err != nil {
 		return err
+	}
+	if sub != nil && t.payment.Status == canonical.PaymentScheduled && t.payment.PaymentMethod == 0 {
+		if t.linked.PaymentMethod, err = tx.PaymentMethods().Lookup(sub.PaymentMethod); err != nil {
+			return err
+		}
+		t.inherited = canonical.Outlook{Bundle: t.linked}.MethodFor(*t.payment)
 	}
 	if t.linked.Customer, err = tx.Customers().Lookup(t.payment.Customer); err != nil {
 		return err
