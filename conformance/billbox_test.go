@@ -11,23 +11,13 @@ import (
 
 	"github.com/billbox/billbox/conformance"
 	"github.com/billbox/billbox/fixtures"
+	"github.com/billbox/billbox/internal/servertest"
 	"github.com/billbox/billbox/sandbox"
 )
 
 func billbox(t *testing.T, config sandbox.Config) conformance.Target {
 	t.Helper()
-	server, err := sandbox.New(config)
-	if err != nil {
-		t.Fatal(err)
-	}
-	listener := httptest.NewServer(server)
-	t.Cleanup(func() {
-		listener.Close()
-		if err := server.Close(); err != nil {
-			t.Error(err)
-		}
-	})
-	return conformance.Target{URL: listener.URL, AdminToken: config.AdminToken}
+	return conformance.Target{URL: servertest.Start(t, config), AdminToken: config.AdminToken}
 }
 
 func TestWithAKeyOnlyPortableFixturesTouchThatSandbox(t *testing.T) {

@@ -10,6 +10,7 @@ import (
 	"github.com/billbox/billbox/conformance/internal/export"
 	"github.com/billbox/billbox/conformance/internal/fixture"
 	"github.com/billbox/billbox/conformance/internal/value"
+	"github.com/billbox/billbox/internal/controlclient"
 )
 
 // Export writes the journal of the billbox sandbox that the target names as a
@@ -23,7 +24,7 @@ func Export(ctx context.Context, target Target) (text []byte, notes []string, er
 	if err != nil {
 		return nil, nil, err
 	}
-	entries, err := listAll[export.Entry](ctx, s, sandboxPath(s.Name)+"/requests")
+	entries, err := listAll[export.Entry](ctx, s, controlclient.SandboxPath(s.Name)+"/requests")
 	if err != nil {
 		return nil, nil, err
 	}
@@ -46,7 +47,7 @@ func (s *server) exportedSandbox(ctx context.Context) (export.Sandbox, error) {
 		raw  json.RawMessage
 		info sandboxInfo
 	)
-	if err := s.control(ctx, http.MethodGet, sandboxPath(s.Name), nil, &raw); err != nil {
+	if err := s.control(ctx, http.MethodGet, controlclient.SandboxPath(s.Name), nil, &raw); err != nil {
 		return sandbox, err
 	}
 	doc, err := value.ParseJSON(raw)
@@ -73,7 +74,7 @@ func (s *server) locate(ctx context.Context, id string) string {
 		var record struct {
 			Number int `json:"number"`
 		}
-		if s.control(ctx, http.MethodGet, sandboxPath(s.Name)+"/"+list+"/"+id, nil, &record) == nil {
+		if s.control(ctx, http.MethodGet, controlclient.SandboxPath(s.Name)+"/"+list+"/"+id, nil, &record) == nil {
 			return fmt.Sprintf("%s/%d", list, record.Number)
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"crypto/rand"
 	"encoding/hex"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -17,6 +18,7 @@ import (
 	"github.com/billbox/billbox/conformance/internal/match"
 	"github.com/billbox/billbox/conformance/internal/value"
 	"github.com/billbox/billbox/conformance/internal/vars"
+	"github.com/billbox/billbox/internal/controlclient"
 )
 
 // A fixed start keeps a fixture from passing today and failing on the 31st.
@@ -44,7 +46,7 @@ func (p *player) play(ctx context.Context, in *account) (sandbox string, failure
 	}
 	if f.UsesReceiver {
 		var err error
-		if p.receiver, err = startReceiver(ctx); err != nil {
+		if p.receiver, err = startReceiver(); err != nil {
 			return "", p.place(&Failure{Error: err.Error()}, f.Line)
 		}
 		defer p.receiver.close()
@@ -62,7 +64,7 @@ func (p *player) play(ctx context.Context, in *account) (sandbox string, failure
 	// The fixture may have deleted the sandbox itself, and a leftover changes no result.
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), probeTimeout)
 	defer cancel()
-	_ = p.control(ctx, http.MethodDelete, sandboxPath(p.in.name), nil, nil)
+	_ = p.control(ctx, http.MethodDelete, controlclient.SandboxPath(p.in.name), nil, nil)
 	return "", failure
 }
 
@@ -82,7 +84,7 @@ func (p *player) newScope(ctx context.Context) vars.Scope {
 		return info.Now, err
 	}
 	if p.receiver != nil {
-		builtins.Receiver = p.receiver.url
+		builtins.Receiver = p.receiver.server.URL
 	}
 	scope := p.fixture.Scope(builtins)
 	for name, text := range p.Vars {
@@ -111,7 +113,7 @@ func (p *player) createSandbox(ctx context.Context) error {
 		}
 		body.Set(setting)
 	}
-	return p.control(ctx, http.MethodPost, "/sandboxes", []byte(body.JSON()), nil)
+	return p.control(ctx, http.MethodPost, "/sandboxes", json.RawMessage(body.JSON()), nil)
 }
 
 func (p *player) steps(ctx context.Context) *Failure {

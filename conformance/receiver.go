@@ -1,32 +1,30 @@
 package conformance
 
 import (
-	"context"
 	"fmt"
 	"io"
-	"net"
 	"net/http"
 	"sync"
+
+	"github.com/billbox/billbox/internal/loopback"
 )
 
 // receiver is the webhook endpoint behind $receiver.
 type receiver struct {
-	url    string
-	server *http.Server
+	server *loopback.Server
 
 	mu       sync.Mutex
 	statuses []int // the last repeats
 	bodies   map[string]bool
 }
 
-func startReceiver(ctx context.Context) (*receiver, error) {
-	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", "127.0.0.1:0")
+func startReceiver() (*receiver, error) {
+	r := &receiver{statuses: []int{http.StatusOK}, bodies: map[string]bool{}}
+	server, err := loopback.Serve(r)
 	if err != nil {
 		return nil, fmt.Errorf("starting $receiver: %w", err)
 	}
-	r := &receiver{url: "http://" + listener.Addr().String(), statuses: []int{http.StatusOK}, bodies: map[string]bool{}}
-	r.server = &http.Server{Handler: r, ReadHeaderTimeout: probeTimeout}
-	go func() { _ = r.server.Serve(listener) }() // ends with close
+	r.server = server
 	return r, nil
 }
 

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/billbox/billbox/internal/controlclient"
 	"github.com/billbox/billbox/internal/receipt"
 )
 
@@ -107,7 +108,7 @@ func openJournal(ctx context.Context, target Target) (*server, *journalSummary, 
 		return nil, nil, s.locked
 	}
 	summary := new(journalSummary)
-	return s, summary, s.control(ctx, http.MethodGet, sandboxPath(s.Name)+"/requests/summary", nil, summary)
+	return s, summary, s.control(ctx, http.MethodGet, controlclient.SandboxPath(s.Name)+"/requests/summary", nil, summary)
 }
 
 // Verify judges the requests made to the billbox sandbox that the target names.

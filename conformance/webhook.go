@@ -12,6 +12,7 @@ import (
 	"github.com/billbox/billbox/conformance/internal/fixture"
 	"github.com/billbox/billbox/conformance/internal/match"
 	"github.com/billbox/billbox/conformance/internal/value"
+	"github.com/billbox/billbox/internal/controlclient"
 )
 
 // A webhook caused by a request is sent after the reply, in real time.
@@ -51,7 +52,7 @@ func (d delivery) record() *value.Node {
 }
 
 func (s *server) deliveries(ctx context.Context, sandbox string) ([]delivery, error) {
-	return listAll[delivery](ctx, s, sandboxPath(sandbox)+"/webhooks")
+	return listAll[delivery](ctx, s, controlclient.SandboxPath(sandbox)+"/webhooks")
 }
 
 // inFlight reports whether a delivery awaits its first attempt.
@@ -80,7 +81,7 @@ func (p *player) findWebhook(step *fixture.Step, all []delivery) *Failure {
 	failure := &Failure{Request: "webhook"}
 	for _, d := range all {
 		found := slices.Concat(match.Value("webhook", step.Webhook.Record, d.record()), step.Expect.Message(d.message()))
-		if p.receiver != nil && d.Status == "delivered" && strings.HasPrefix(d.URL, p.receiver.url) && !p.receiver.saw(d.Body) {
+		if p.receiver != nil && d.Status == "delivered" && strings.HasPrefix(d.URL, p.receiver.server.URL) && !p.receiver.saw(d.Body) {
 			found = append(found, Difference{Path: "$receiver", Expected: "to have been sent this body", Actual: "it was not"})
 		}
 		if len(found) == 0 {

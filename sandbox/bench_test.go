@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/billbox/billbox/canonical"
+	"github.com/billbox/billbox/internal/servertest"
 	"github.com/billbox/billbox/sandbox"
 )
 
@@ -16,11 +17,7 @@ import (
 
 // caller returns a function that makes a request to the default sandbox of a durable server.
 func caller(b *testing.B) func(method, path, body string, headers ...string) {
-	server, err := sandbox.New(sandbox.Config{DB: filepath.Join(b.TempDir(), "billbox.db"), Now: canonical.NewDate(2030, 1, 1).Time()})
-	if err != nil {
-		b.Fatal(err)
-	}
-	b.Cleanup(func() { _ = server.Close() })
+	server := servertest.New(b, sandbox.Config{DB: filepath.Join(b.TempDir(), "billbox.db"), Now: canonical.NewDate(2030, 1, 1).Time()})
 	credentials := (&rig{name: sandbox.DefaultName, key: server.Default().Key}).credentials
 	return func(method, path, body string, headers ...string) {
 		request, err := http.NewRequest(method, "http://localhost"+path, strings.NewReader(body))

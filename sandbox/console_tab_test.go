@@ -12,6 +12,7 @@ import (
 
 	"github.com/chromedp/chromedp"
 
+	"github.com/billbox/billbox/internal/servertest"
 	"github.com/billbox/billbox/sandbox"
 	"github.com/billbox/billbox/sandbox/internal/browsertest"
 )
@@ -47,11 +48,7 @@ func openConsole(t *testing.T, adminToken, fragment string) *consoleTab {
 
 func (c *consoleTab) startServer() {
 	c.t.Helper()
-	server, err := sandbox.New(sandbox.Config{AdminToken: c.token, Now: time.Date(2030, time.January, 10, 0, 0, 0, 0, time.UTC)})
-	if err != nil {
-		c.t.Fatal(err)
-	}
-	c.t.Cleanup(func() { _ = server.Close() })
+	server := servertest.New(c.t, sandbox.Config{AdminToken: c.token, Now: time.Date(2030, time.January, 10, 0, 0, 0, 0, time.UTC)})
 	c.server.Store(server)
 }
 

@@ -10,17 +10,14 @@ import (
 
 	"github.com/chromedp/chromedp"
 
+	"github.com/billbox/billbox/internal/servertest"
 	"github.com/billbox/billbox/sandbox"
 	"github.com/billbox/billbox/sandbox/internal/browsertest"
 )
 
 func TestConsoleFilesNeedNoTokenAndAllowNoForeignScript(t *testing.T) {
 	t.Parallel()
-	server, err := sandbox.New(sandbox.Config{AdminToken: "secret"})
-	if err != nil {
-		t.Fatal(err)
-	}
-	t.Cleanup(func() { _ = server.Close() })
+	server := servertest.New(t, sandbox.Config{AdminToken: "secret"})
 	for path, want := range map[string]string{
 		"":                   "200 text/html",
 		"console/main.js":    "200 text/javascript",

@@ -5,17 +5,15 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"net"
-	"net/http"
 	"os"
 	"regexp"
-	"time"
 
 	"github.com/billbox/billbox/adapters"
 	"github.com/billbox/billbox/adapters/body"
 	"github.com/billbox/billbox/canonical/billing"
 	"github.com/billbox/billbox/canonical/store"
 	"github.com/billbox/billbox/conformance"
+	"github.com/billbox/billbox/internal/loopback"
 	"github.com/billbox/billbox/sandbox/internal/registry"
 	"github.com/billbox/billbox/sandbox/internal/snapshot"
 )
@@ -144,14 +142,12 @@ func (s *Server) plantFile(w *registry.World, path string) error {
 		return err
 	}
 	// The runner speaks only HTTP, and the real address must not answer before the seed is in.
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	private, err := loopback.Serve(s.newHandler("")) // its links must lead back to it
 	if err != nil {
 		return err
 	}
-	private := &http.Server{Handler: s.newHandler(""), ReadHeaderTimeout: time.Minute} // its links must lead back to it
-	go func() { _ = private.Serve(listener) }()                                        // it ends with Close
 	defer func() { _ = private.Close() }()
 	return conformance.Seed(context.Background(), conformance.Target{
-		URL: "http://" + listener.Addr().String(), AdminToken: s.config.AdminToken, Name: DefaultName, Key: w.Sandbox().Key,
+		URL: private.URL, AdminToken: s.config.AdminToken, Name: DefaultName, Key: w.Sandbox().Key,
 	}, fixtures)
 }

@@ -7,17 +7,14 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/billbox/billbox/internal/servertest"
 	"github.com/billbox/billbox/sandbox"
 )
 
 // direct returns a function that calls the default sandbox's control API without a network. The
 // server is a public one that allows no host, so no input can make it post anywhere.
 func direct(f *testing.F) func(method, path, body string) *httptest.ResponseRecorder {
-	server, err := sandbox.New(sandbox.Config{Public: true, AdminToken: "secret"})
-	if err != nil {
-		f.Fatal(err)
-	}
-	f.Cleanup(func() { _ = server.Close() })
+	server := servertest.New(f, sandbox.Config{Public: true, AdminToken: "secret"})
 	return func(method, path, body string) *httptest.ResponseRecorder {
 		request, reply := httptest.NewRequest(method, "/_billbox/sandboxes/default"+path, strings.NewReader(body)), httptest.NewRecorder()
 		request.Header.Set("Authorization", "Bearer secret")

@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/billbox/billbox/canonical/store"
+	"github.com/billbox/billbox/internal/weburl"
 	"github.com/billbox/billbox/sandbox/internal/control"
 	"github.com/billbox/billbox/sandbox/internal/exchange"
 	"github.com/billbox/billbox/sandbox/internal/provider"
@@ -66,7 +67,7 @@ func New(config Config) (*Server, error) {
 	if config.Public && config.AdminToken == "" {
 		return nil, errors.New("a server on a public address needs an admin token")
 	}
-	if config.BaseURL != "" && !webhook.CheckURL(config.BaseURL) {
+	if config.BaseURL != "" && !weburl.Valid(config.BaseURL) {
 		return nil, errors.New("the base URL must start with http:// or https:// and name a host")
 	}
 	config.Log = cmp.Or(config.Log, slog.New(slog.DiscardHandler))

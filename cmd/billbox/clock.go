@@ -4,10 +4,11 @@ import (
 	"encoding/json"
 	"fmt"
 	"net/http"
-	"net/url"
 	"strings"
 
 	"github.com/spf13/cobra"
+
+	"github.com/billbox/billbox/internal/controlclient"
 )
 
 func newClockCommand() *cobra.Command {
@@ -71,7 +72,7 @@ type clockReply struct {
 }
 
 func (t *target) clock(cmd *cobra.Command, method string, body any) (clock clockReply, err error) {
-	data, err := t.control(cmd.Context(), method, "/sandboxes/"+url.PathEscape(t.sandbox)+"/clock", body)
+	data, err := t.control(cmd.Context(), method, controlclient.SandboxPath(t.sandbox)+"/clock", body)
 	if err != nil {
 		return clock, err
 	}

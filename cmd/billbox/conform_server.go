@@ -2,10 +2,8 @@ package main
 
 import (
 	"errors"
-	"net"
-	"net/http"
-	"time"
 
+	"github.com/billbox/billbox/internal/loopback"
 	"github.com/billbox/billbox/sandbox"
 )
 
@@ -15,11 +13,9 @@ func startOwnServer(config sandbox.Config) (url string, stop func() error, err e
 	if err != nil {
 		return "", nil, err
 	}
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	server, err := loopback.Serve(handler)
 	if err != nil {
 		return "", nil, errors.Join(err, handler.Close())
 	}
-	server := &http.Server{Handler: handler, ReadHeaderTimeout: time.Minute}
-	go func() { _ = server.Serve(listener) }() // ends with stop
-	return "http://" + listener.Addr().String(), func() error { return errors.Join(server.Close(), handler.Close()) }, nil
+	return server.URL, func() error { return errors.Join(server.Close(), handler.Close()) }, nil
 }

@@ -5,15 +5,12 @@ import (
 	"net/http/httptest"
 	"testing"
 
+	"github.com/billbox/billbox/internal/servertest"
 	"github.com/billbox/billbox/sandbox"
 )
 
 func TestHealthFollowsTheServersEnvironment(t *testing.T) {
-	server, err := sandbox.New(sandbox.Config{})
-	if err != nil {
-		t.Fatal(err)
-	}
-	t.Cleanup(func() { _ = server.Close() })
+	server := servertest.New(t, sandbox.Config{})
 	plain := httptest.NewServer(server)
 	t.Cleanup(plain.Close)
 	secure := httptest.NewTLSServer(server)

@@ -1,19 +1,16 @@
 package main
 
 import (
-	"bytes"
-	"cmp"
 	"context"
-	"encoding/json"
+	"errors"
 	"fmt"
-	"io"
 	"net/http"
-	"net/url"
-	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/billbox/billbox/conformance"
+	"github.com/billbox/billbox/internal/controlclient"
+	"github.com/billbox/billbox/internal/weburl"
 	"github.com/billbox/billbox/sandbox"
 )
 
@@ -44,37 +41,17 @@ func (t *target) addURLFlag(cmd *cobra.Command) {
 }
 
 // control calls the control API and returns the body of its answer. body is nil or sent as JSON.
-func (t *target) control(ctx context.Context, method, path string, body any) (data []byte, err error) {
-	if u, err := url.Parse(t.url); err != nil || u.Host == "" || (u.Scheme != "http" && u.Scheme != "https") {
+func (t *target) control(ctx context.Context, method, path string, body any) ([]byte, error) {
+	if _, ok := weburl.ParseTarget(t.url); !ok {
 		return nil, fmt.Errorf("--target must be a URL such as http://%s; got %q", defaultAddr, t.url)
 	}
-	if body != nil {
-		if data, err = json.Marshal(body); err != nil {
-			return nil, err
-		}
-	}
-	request, err := http.NewRequestWithContext(ctx, method, strings.TrimRight(t.url, "/")+"/_billbox"+path, bytes.NewReader(data))
-	if err != nil {
-		return nil, err
-	}
-	request.Header.Set("Content-Type", "application/json")
-	if t.adminToken != "" {
-		request.Header.Set("Authorization", "Bearer "+t.adminToken)
-	}
-	response, err := cmp.Or(t.client, http.DefaultClient).Do(request)
-	if err == nil {
-		defer response.Body.Close()
-		data, err = io.ReadAll(response.Body)
-	}
-	if err != nil {
+	client := controlclient.Client{URL: t.url, AdminToken: t.adminToken, HTTP: t.client}
+	data, err := client.Do(ctx, method, path, body)
+	if _, ok := errors.AsType[*controlclient.NoAnswerError](err); ok {
 		return nil, fmt.Errorf("%w: %w; is billbox serve running?", conformance.ErrUnreachable, err)
 	}
-	if response.StatusCode >= http.StatusBadRequest {
-		var problem struct {
-			Detail string `json:"detail"`
-		}
-		_ = json.Unmarshal(data, &problem) // another server's error has no detail
-		return nil, fmt.Errorf("%s", cmp.Or(problem.Detail, t.url+" answered "+response.Status+"; is it a billbox?"))
+	if refusal, ok := errors.AsType[*controlclient.RefusalError](err); ok && refusal.Detail == "" {
+		return nil, fmt.Errorf("%s answered %s; is it a billbox?", t.url, refusal.StatusLine())
 	}
-	return data, nil
+	return data, err
 }

@@ -2,13 +2,14 @@ package sandboxtest
 
 import (
 	"bytes"
-	"encoding/json"
+	"context"
+	"errors"
 	"fmt"
-	"io"
 	"net/http"
 	"time"
 
 	"github.com/billbox/billbox/canonical"
+	"github.com/billbox/billbox/internal/controlclient"
 )
 
 type clockReply struct {
@@ -124,58 +125,35 @@ func (s *Sandbox) Webhooks() []canonical.Delivery {
 
 func list[T any](s *Sandbox, path string) []T {
 	s.t.Helper()
-	var all []T
-	for cursor := ""; ; {
-		var page struct {
-			Items []T    `json:"items"`
-			Next  string `json:"next"`
-		}
-		s.Control(http.MethodGet, path+"?limit=1000&cursor="+cursor, nil, &page)
-		if all, cursor = append(all, page.Items...), page.Next; cursor == "" {
-			return all
-		}
-	}
+	path = controlclient.SandboxPath(s.Name) + path
+	all, err := controlclient.List[T](context.Background(), s.controlAPI(), path)
+	s.check(http.MethodGet, path, err)
+	return all
 }
 
 // Control calls any route of the control API below this sandbox, such as "/faults". Unless they
 // are nil, body is sent as JSON and the answer is decoded into reply.
 func (s *Sandbox) Control(method, path string, body, reply any) {
 	s.t.Helper()
-	s.call(method, "/_billbox/sandboxes/"+s.Name+path, body, reply)
+	s.call(method, controlclient.SandboxPath(s.Name)+path, body, reply)
 }
 
 func (s *Sandbox) call(method, path string, body, reply any) {
 	s.t.Helper()
-	if err := s.roundTrip(method, path, body, reply); err != nil {
-		s.t.Fatalf("sandboxtest: %s %s: %v", method, path, err)
-	}
+	s.check(method, path, s.controlAPI().Call(context.Background(), method, path, body, reply))
 }
 
-func (s *Sandbox) roundTrip(method, path string, body, reply any) (err error) {
-	var data []byte
-	if body != nil {
-		if data, err = json.Marshal(body); err != nil {
-			return err
-		}
+func (s *Sandbox) controlAPI() controlclient.Client {
+	return controlclient.Client{URL: s.URL, HTTP: s.client}
+}
+
+// check ends the test if a call failed, and shows the whole of a refusal.
+func (s *Sandbox) check(method, path string, err error) {
+	s.t.Helper()
+	if refusal, ok := errors.AsType[*controlclient.RefusalError](err); ok {
+		err = fmt.Errorf("%s: %s", refusal.StatusLine(), bytes.TrimSpace(refusal.Body))
 	}
-	request, err := http.NewRequest(method, s.URL+path, bytes.NewReader(data))
 	if err != nil {
-		return err
+		s.t.Fatalf("sandboxtest: %s %s: %v", method, controlclient.Root+path, err)
 	}
-	request.Header.Set("Content-Type", "application/json")
-	response, err := s.client.Do(request)
-	if err != nil {
-		return err
-	}
-	defer response.Body.Close()
-	if data, err = io.ReadAll(response.Body); err != nil {
-		return err
-	}
-	if response.StatusCode >= http.StatusBadRequest {
-		return fmt.Errorf("%s: %s", response.Status, bytes.TrimSpace(data))
-	}
-	if reply == nil {
-		return nil
-	}
-	return json.Unmarshal(data, reply)
 }

@@ -121,7 +121,7 @@ func (s *Sandbox) create(body settings, options []Option) {
 		Key      string            `json:"key"`
 		Examples []sandbox.Example `json:"examples"`
 	}
-	s.call(http.MethodPost, "/_billbox/sandboxes", body, &created)
+	s.call(http.MethodPost, "/sandboxes", body, &created)
 	s.Name = created.Name
 	s.Key = created.Key
 	s.examples = created.Examples

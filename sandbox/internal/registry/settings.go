@@ -6,12 +6,12 @@ import (
 	"github.com/billbox/billbox/adapters"
 	"github.com/billbox/billbox/canonical"
 	"github.com/billbox/billbox/canonical/store"
-	"github.com/billbox/billbox/sandbox/internal/webhook"
+	"github.com/billbox/billbox/internal/weburl"
 )
 
 // CheckSettings refuses settings that no sandbox may have.
 func (r *Registry) CheckSettings(settings store.Settings) error {
-	if settings.WebhookURL != "" && !webhook.CheckURL(settings.WebhookURL) {
+	if settings.WebhookURL != "" && !weburl.Valid(settings.WebhookURL) {
 		return canonical.Invalid("webhook_url", "must start with http:// or https:// and name a host")
 	}
 	for _, option := range r.Options() {

@@ -10,6 +10,7 @@ import (
 	"github.com/billbox/billbox/canonical"
 	"github.com/billbox/billbox/canonical/billing"
 	"github.com/billbox/billbox/canonical/store"
+	"github.com/billbox/billbox/internal/position"
 )
 
 const (
@@ -54,9 +55,8 @@ func Read(text []byte) (document Document, err error) {
 	var header heading
 	if err := json.Unmarshal(text, &header); err != nil {
 		if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
-			before := text[:syntax.Offset]
-			return document, adapters.Problemf(adapters.Malformed, "the snapshot cannot be read at line %d, column %d: %v",
-				bytes.Count(before, []byte("\n"))+1, len(before)-bytes.LastIndexByte(before, '\n')-1, err)
+			at := position.At(text, int(syntax.Offset)-1)
+			return document, adapters.Problemf(adapters.Malformed, "the snapshot cannot be read at %s: %v", at, err)
 		}
 	}
 	switch {

@@ -10,11 +10,12 @@ import (
 	"net"
 	"net/http"
 	"net/netip"
-	"net/url"
 	"path"
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/billbox/billbox/internal/weburl"
 )
 
 // Header marks every post with its delivery's id. The control API refuses a request that has it.
@@ -94,7 +95,7 @@ func (s *Sender) send(ctx context.Context, post Post) (status int, err error) {
 	ctx, cancel := context.WithTimeout(ctx, s.config.Timeout)
 	defer cancel()
 	request, err := http.NewRequestWithContext(ctx, http.MethodPost, post.URL, strings.NewReader(post.Body))
-	if err != nil || !isHTTP(request.URL) {
+	if err != nil || !weburl.Valid(post.URL) {
 		return 0, &BlockedError{reason: "the URL must start with http:// or https:// and name a host"}
 	}
 	if strings.HasPrefix(strings.ToLower(path.Clean("/"+request.URL.Path)), "/_billbox") {
@@ -117,16 +118,6 @@ func (s *Sender) send(ctx context.Context, post Post) (status int, err error) {
 	defer response.Body.Close()
 	_, _ = io.CopyN(io.Discard, response.Body, 64<<10) // the status is the answer
 	return response.StatusCode, nil
-}
-
-// CheckURL reports whether text is a URL that a webhook could be posted to.
-func CheckURL(text string) bool {
-	u, err := url.Parse(text)
-	return err == nil && isHTTP(u)
-}
-
-func isHTTP(u *url.URL) bool {
-	return (u.Scheme == "http" || u.Scheme == "https") && u.Hostname() != ""
 }
 
 // dial checks the very addresses that it connects to, so a name cannot change its meaning between
