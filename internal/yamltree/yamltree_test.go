@@ -47,11 +47,11 @@ func show(n *yamltree.Node) string {
 func TestScalarsKeepTheirTextAndOwnKeysBeatMergedOnes(t *testing.T) {
 	t.Parallel()
 	for text, want := range map[string]string{
-		"[10.50, 0412, '7', !!str 8, True, ~]":               `[10.50, 0412, "7", "8", true, null]`,
-		"a: |-\r\n  12\r\n":                                  `{a: "12"}`,
-		"[&p {a: 1, b: 2}, {b: 3, <<: *p}]":                  "[{a: 1, b: 2}, {b: 3, a: 1}]",
-		"[&p {a: 1}, &q {a: 2, b: 2}, {<<: [*p, *q], b: 3}]": "[{a: 1}, {a: 2, b: 2}, {a: 1, b: 3}]",
-		"[&a 1, &b [*a], &a 2, *b]":                          "[1, [1], 2, [1]]",
+		"[10.50, 0412, '7', !!str 8, True, ~]":                   `[10.50, 0412, "7", "8", true, null]`,
+		"a: |-\r\n  12\r\n":                                      `{a: "12"}`,
+		"[&p {a: 1, b: 2}, {b: 3, <<: *p}]":                      "[{a: 1, b: 2}, {b: 3, a: 1}]",
+		"{p: &p {a: 1}, q: &q {a: 2, b: 2}, <<: [*p, *q], b: 3}": "{p: {a: 1}, q: {a: 2, b: 2}, a: 1, b: 3}",
+		"[&a 1, &b [*a], &a 2, *b]":                              "[1, [1], 2, [1]]",
 	} {
 		n, err := read(yamltree.NewReader(rules()), text, 0)
 		if err != nil {

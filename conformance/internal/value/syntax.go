@@ -4,29 +4,49 @@ import (
 	"bytes"
 	"cmp"
 	"errors"
+	"fmt"
 	"slices"
 
-	"github.com/goccy/go-yaml"
-	"github.com/goccy/go-yaml/ast"
-	"github.com/goccy/go-yaml/parser"
+	"github.com/billbox/billbox/internal/yamltree"
 )
 
 // parseSyntax runs the YAML parser. Its mistake has the parser's own words and line.
-func parseSyntax(text []byte) (file *ast.File, mistake *Error) {
-	defer func() {
-		if recover() != nil { // the parser panics on some malformed input
-			mistake = &Error{Line: 1, Message: "this is not valid YAML"}
-		}
-	}()
-	file, err := parser.ParseBytes(text, 0)
-	if err == nil {
-		return file, nil
+func parseSyntax(text []byte) ([]yamltree.Document, *Error) {
+	documents, err := yamltree.Parse(string(text), nil)
+	if err != nil {
+		return nil, worded(err, 1)
 	}
-	syntax, ok := errors.AsType[yaml.Error](err)
-	if !ok || syntax.GetToken() == nil {
-		return nil, &Error{Line: 1, Message: err.Error()}
+	return documents, nil
+}
+
+// worded puts an error of yamltree's as a fixture's author needs it. One with no place is put at firstLine.
+func worded(err error, firstLine int) *Error {
+	fault, ok := errors.AsType[*yamltree.Error](err)
+	if !ok {
+		return &Error{Line: firstLine, Message: err.Error()}
 	}
-	return nil, &Error{Line: max(syntax.GetToken().Position.Line, 1), Message: syntax.GetMessage()}
+	return &Error{Line: max(fault.At.Line, firstLine), Message: describe(fault)}
+}
+
+func describe(e *yamltree.Error) string {
+	switch e.Fault {
+	case yamltree.Syntax:
+		return e.Text
+	case yamltree.TooDeep, yamltree.TooLarge:
+		return "this value is nested or repeated too much"
+	case yamltree.NoAnchor, yamltree.Cycle:
+		return fmt.Sprintf("no anchor &%s comes before *%s", e.Text, e.Text)
+	case yamltree.Tag:
+		return fmt.Sprintf("YAML tags such as %s are not supported; put text in quotes", e.Text)
+	case yamltree.RepeatedKey:
+		return fmt.Sprintf("the key %q is given twice", e.Text)
+	case yamltree.BadMerge:
+		return "<< merges a map, given by an alias such as *name"
+	case yamltree.Unsupported:
+		return "this YAML form is not supported"
+	default:
+		return "this is not valid YAML"
+	}
 }
 
 // explain adds the likely fix to a mistake of the parser's.
