@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/billbox/billbox/canonical"
+	"github.com/billbox/billbox/internal/servertest"
 	"github.com/billbox/billbox/sandbox"
 	"github.com/billbox/billbox/schemas"
 )
@@ -31,10 +32,7 @@ func newRig(t *testing.T, config sandbox.Config) *rig {
 	if config.Now.IsZero() {
 		config.Now = canonical.NewDate(2030, 1, 15).Time()
 	}
-	server, err := sandbox.New(config)
-	if err != nil {
-		t.Fatal(err)
-	}
+	server := servertest.New(t, config)
 	listener := httptest.NewServer(server)
 	// On a reused connection Go repeats a dropped request.
 	client := &http.Client{Transport: &http.Transport{DisableKeepAlives: true}}

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/billbox/billbox/internal/servertest"
 	"github.com/billbox/billbox/sandbox"
 )
 
@@ -72,15 +73,7 @@ func TestConformExitsAsCIExpects(t *testing.T) {
 
 func TestVerifyJudgesAnIntegrationAndExportsIt(t *testing.T) {
 	t.Parallel()
-	url, stop, err := startOwnServer(sandbox.Config{})
-	if err != nil {
-		t.Fatal(err)
-	}
-	t.Cleanup(func() {
-		if err := stop(); err != nil {
-			t.Error(err)
-		}
-	})
+	url := servertest.Start(t, sandbox.Config{})
 	integration := func(step string) {
 		t.Helper()
 		wantRun(t, "dialect: hipay\nsteps: ["+step+"]", []string{"conform", "-", "--target", url, "--key", "test"}, 0)

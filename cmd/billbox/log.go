@@ -70,7 +70,7 @@ func (h lineHandler) Handle(_ context.Context, r slog.Record) error {
 	case r.Level >= slog.LevelWarn:
 		line = append(line, "   warning:"...)
 	}
-	if r.Message != "request" {
+	if !isRequest(r) { // whose method and path say what it is
 		line = appendText(append(line, ' '), r.Message, false)
 	}
 	r.Attrs(func(a slog.Attr) bool {
@@ -87,6 +87,14 @@ func (h lineHandler) Handle(_ context.Context, r slog.Record) error {
 	})
 	_, err := h.out.Write(append(line, '\n'))
 	return err
+}
+
+// isRequest reports whether a record is a request's, which starts with its method.
+func isRequest(r slog.Record) bool {
+	for first := range r.Attrs {
+		return first.Key == "method"
+	}
+	return false
 }
 
 // appendText quotes text that could forge a line or steer a terminal, and a word that has a space.

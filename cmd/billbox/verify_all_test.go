@@ -11,6 +11,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/billbox/billbox/internal/servertest"
 	"github.com/billbox/billbox/sandbox"
 )
 
@@ -29,15 +30,7 @@ const (
 // newSuite starts a server that has a sandbox "one", whose key is "key-one".
 func newSuite(t *testing.T, config sandbox.Config) suite {
 	t.Helper()
-	url, stop, err := startOwnServer(config)
-	if err != nil {
-		t.Fatal(err)
-	}
-	t.Cleanup(func() {
-		if err := stop(); err != nil {
-			t.Error(err)
-		}
-	})
+	url := servertest.Start(t, config)
 	s := suite{t, url}
 	s.send(201, "POST /_billbox/sandboxes", "", `{"name": "one", "key": "key-one", "now": "2030-01-15"}`)
 	return s

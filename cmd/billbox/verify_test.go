@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/billbox/billbox/conformance"
+	"github.com/billbox/billbox/internal/servertest"
 	"github.com/billbox/billbox/sandbox"
 )
 
@@ -52,15 +53,7 @@ steps:
 func TestAnExportOfLoginsCardsPagesAndFaultsReplays(t *testing.T) {
 	t.Parallel()
 	for _, config := range []sandbox.Config{{}, {Key: "a-distinctive-key", Strict: true}} {
-		url, stop, err := startOwnServer(config)
-		if err != nil {
-			t.Fatal(err)
-		}
-		t.Cleanup(func() {
-			if err := stop(); err != nil {
-				t.Error(err)
-			}
-		})
+		url := servertest.Start(t, config)
 		fixtures, err := conformance.Parse("integration.yaml", []byte(recordedIntegration))
 		if err == nil {
 			err = conformance.Seed(t.Context(), conformance.Target{URL: url, Key: cmp.Or(config.Key, "test")}, fixtures)

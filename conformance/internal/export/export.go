@@ -10,7 +10,6 @@ import (
 	"path"
 	"slices"
 	"strconv"
-	"strings"
 	"time"
 
 	"github.com/billbox/billbox/conformance/internal/value"
@@ -34,6 +33,7 @@ type Entry struct {
 	Path    string    `json:"path"`
 	Query   string    `json:"query"`
 	Fault   string    `json:"fault"`
+	Drop    string    `json:"drop"`
 	Request Message   `json:"request"`
 	Reply   Message   `json:"reply"`
 }
@@ -96,7 +96,7 @@ func (x *exporter) add(e Entry) {
 		}
 	case e.Dialect == "":
 		x.leaveOut(e, "it belongs to no dialect")
-	case strings.HasSuffix(e.Fault, "after the commit") && !e.Request.Truncated:
+	case e.Drop == "after" && !e.Request.Truncated:
 		// Its reply was never sent, but later requests see what it wrote.
 		step := x.request(e)
 		set(step, "expect", object("status", object("$max", &value.Node{Kind: value.Number, Text: "499"})))

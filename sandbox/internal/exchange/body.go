@@ -53,7 +53,7 @@ func (x *Exchange) ReadBody(limit int64) (err error) {
 
 // send writes the reply, or closes the connection in its place.
 func (x *Exchange) send() {
-	if x.Drop {
+	if x.Drop != "" {
 		panic(http.ErrAbortHandler) // net/http's way to close a connection without a word
 	}
 	header := x.writer.Header()

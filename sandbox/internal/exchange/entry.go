@@ -16,7 +16,7 @@ func (x *Exchange) Entry(sb *store.Sandbox) journal.Entry {
 		Dialect: x.Dialect, Method: r.Method, Path: r.URL.Path, Query: r.URL.RawQuery, Route: x.RouteName,
 		Request: journal.Message{Headers: r.Header, Body: x.Body},
 		Reply:   journal.Message{Status: x.Reply.Status, Headers: x.Reply.Header, Body: x.Reply.Body},
-		Fault:   x.Fault, Duration: journal.Duration(time.Since(x.began)), At: x.At, Anonymous: x.Sandbox == nil,
+		Fault:   x.Fault, Drop: x.Drop, Duration: journal.Duration(time.Since(x.began)), At: x.At, Anonymous: x.Sandbox == nil,
 	}
 	if sb != nil {
 		e.Key = sb.Key

@@ -39,8 +39,8 @@ type Exchange struct {
 	Fault   string            // that was injected
 	// RetryAfter is the seconds for which a fault asks the client to wait.
 	RetryAfter int
-	// Drop closes the connection in place of a reply.
-	Drop bool
+	// Drop, if set, closes the connection in place of a reply: "before" or "after" the commit.
+	Drop string
 	// Routine keeps a request out of the log, unless that is asked for all.
 	Routine bool
 

@@ -25,6 +25,7 @@ type Entry struct {
 	Warnings []Warning `json:"warnings"`
 	Problem  string    `json:"problem,omitempty"` // why the request was refused
 	Fault    string    `json:"fault,omitempty"`   // the fault that was injected
+	Drop     string    `json:"drop,omitempty"`    // if that dropped the connection: "before" or "after" the commit
 	Duration Duration  `json:"duration_ms"`
 	Key      string    `json:"-"` // the sandbox's key, so that it can be masked
 

@@ -22,7 +22,7 @@ func (p *pipeline) strike(x *exchange.Exchange, method, path string) (faults.Fau
 // inflict handles a request as a fault would have it.
 func inflict(x *exchange.Exchange, fault faults.Fault) error {
 	x.Fault = fault.String()
-	x.Drop = fault.Drop != ""
+	x.Drop = fault.Drop
 	x.RetryAfter = fault.RetryAfter
 	if fault.Status == http.StatusTooManyRequests {
 		x.RetryAfter = max(1, x.RetryAfter)

@@ -101,7 +101,7 @@ func (p *pipeline) finish(x *exchange.Exchange) {
 	if x.RetryAfter > 0 {
 		header.Set("Retry-After", strconv.Itoa(x.RetryAfter))
 	}
-	if x.Drop {
+	if x.Drop != "" {
 		x.Reply = adapters.Reply{} // the journal shows what the client got
 	}
 	if !x.Routine {
