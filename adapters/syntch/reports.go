@@ -117,17 +117,10 @@ func (s ledgerSpan) movements(tx *billing.Tx) iter.Seq2[*canonical.Movement, err
 
 // bounds returns the query that starts the span, and the number of the span's last movement.
 func (s ledgerSpan) bounds(tx *billing.Tx) (query store.Query, through canonical.Number, err error) {
-	sub, err := tx.Subscriptions().Lookup(s.contract)
-	switch {
-	case err != nil:
-		return query, 0, err
-	case sub != nil:
-		query = tx.LedgerOf(sub)
-	case s.contract != 0:
+	if s.contract != 0 { // by its key, so that a closed day stays as it was when the key is used again
 		query.Index = store.OfSubscription(s.contract)
 	}
-	before, err := tx.LedgerBefore(s.first.Time())
-	query.After = max(query.After, before)
+	query.After, err = tx.LedgerBefore(s.first.Time())
 	if s.last == 0 || err != nil {
 		return query, canonical.Number(tx.Ledger().Count("")), err
 	}

@@ -164,6 +164,10 @@ func (t *transaction) giveBack(tx *billing.Tx, p *canonical.Payment) error {
 	}
 	switch {
 	case t.in.TransactionType.meaning() == refund:
+		if t.SentEmpty("InvoiceData", "TotalAmount") {
+			const message = "%s is empty, so all that is left, %s, was refunded; give the amount, or leave it out if that is meant"
+			t.Warn(adapters.WarnType, amountField, message, amountField, amount)
+		}
 		return tx.Refund(p, amount, billing.RefundPolicy{})
 	case sent != nil && !amount.IsZero() && !amount.Equal(p.Amount):
 		return canonical.Invalid(amountField, "must be the whole %s for a Void; use Refund to return a part", p.Amount)

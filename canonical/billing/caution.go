@@ -24,11 +24,11 @@ type Caution struct {
 }
 
 // Cautions returns those of the transaction so far.
-func (tx *Tx) Cautions() []Caution { return tx.cautions }
+func (tx *Tx) Cautions() []Caution { return *tx.cautions }
 
 func (tx *Tx) caution(kind CautionKind, format string, args ...any) {
-	if len(tx.cautions) < maxCautions {
-		tx.cautions = append(tx.cautions, Caution{Kind: kind, Message: fmt.Sprintf(format, args...)})
+	if len(*tx.cautions) < maxCautions {
+		*tx.cautions = append(*tx.cautions, Caution{Kind: kind, Message: fmt.Sprintf(format, args...)})
 	}
 }
 

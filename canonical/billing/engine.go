@@ -162,7 +162,7 @@ func (e *Engine) Create(sb *store.Sandbox, start Start) error {
 }
 
 func (e *Engine) begin(records *store.Tx, sb *store.Sandbox, actor string) (*Tx, error) {
-	tx := &Tx{engine: e, records: records, sandbox: sb, actor: actor}
+	tx := &Tx{engine: e, records: records, sandbox: sb, actor: actor, cautions: new([]Caution)}
 	if err := records.State(clockState, &tx.clock); err != nil {
 		return nil, err
 	}

@@ -18,7 +18,7 @@ type Tx struct {
 	now      time.Time
 	wake     bool
 	tally    Tally
-	cautions []Caution
+	cautions *[]Caution // a pointer, since the released Tx is comparable
 	// ledgerAt is the time of the last movement, once one has been entered.
 	ledgerAt time.Time
 }

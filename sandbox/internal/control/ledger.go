@@ -65,11 +65,11 @@ func readLedgerFilter(tx *billing.Tx, q *query) (f ledgerFilter, err error) {
 		return f, err
 	}
 	f.last, err = lastBefore(tx, before, canonical.MaxNumber)
-	if err != nil {
+	if _, byNumber := canonical.ParseNumber(q.text("subscription")); byNumber || err != nil {
 		return f, err
 	}
 	sub, err := tx.Subscriptions().Lookup(f.subscription)
-	if sub != nil { // an earlier subscription may have had its number
+	if sub != nil { // an id names one subscription, though an earlier one may have had its number
 		f.after = max(f.after, tx.LedgerOf(sub).After)
 	}
 	return f, err

@@ -173,6 +173,18 @@ func (r *Request) warnOfReadOnly(result any) error {
 	return r.service.binder.WarnOfReadOnly(r.fields, r.endpoint.Request, &r.Findings, before, after)
 }
 
+// SentEmpty reports whether a member of one of the request's objects is there, but null or blank.
+// Binding takes that for a member that was left out.
+func (r *Request) SentEmpty(object, member string) bool {
+	members, _ := wire.Member(r.fields, object).(wire.Object)
+	for name, value := range members {
+		if strings.EqualFold(name, member) && keyText(value) == "" {
+			return true
+		}
+	}
+	return false
+}
+
 // Texts returns the values of a route's key, which are separated by commas, without repeats.
 func (r *Request) Texts(name string, most int) ([]string, error) {
 	field := fieldName(name)
