@@ -20,7 +20,7 @@ const (
 	// standingWords are all that can bear on billing in a customer or a payment method.
 	standingWords = `status|activ|enabl|disabl|delet|archiv|suspen|block|cancel|expir|paus|froz|freez|terminat|revok|onhold|` +
 		`amount|price|schedul|interval|\b(state|hold|closed?|stop|stopped|valid|invalid|exp)\b`
-	billingWords = standingWords + `|total|period|freq|recurr|cycle|trial|discount|coupon|duration|occurr|final|` +
+	billingWords = standingWords + `|total|period|freq|recurr|cycle|trial|discount|coupon|duration|occur|final|` +
 		`currency|quantit|instal|renew|retr(y|ies)|fail|charg|payment|transaction|balance|credit|prorat|deadline|remaining|start|` +
 		`billing|month|week|year|annual|quarter|daily|\bend(s|ing|ed|dt|date)?\b|` +
 		`\b(bill|bills|billed|cost|due|until|next|skip|tax|vat|fee|fees|qty|ccy|cap|max|limit|paid|day|days|term|plan|every|count|times)\b`

@@ -28,11 +28,11 @@ type tableLayout struct {
 
 // findTable looks for a header among the first lines, under each separator that spreadsheets use.
 func (s *scanner) findTable() (tableLayout, bool) {
-	if first, _ := s.in.Peek(1); len(first) == 0 || strings.Contains("{[<", string(first)) {
+	if first, _ := s.in.Peek(1); len(first) == 0 || bytes.ContainsAny(first, "{[<") {
 		return tableLayout{}, false // and it waits for no more of a stream
 	}
 	start, _ := s.in.Peek(lookahead)
-	if text := bytes.TrimSpace(start); len(text) == 0 || strings.Contains("{[<", string(text[:1])) {
+	if text := bytes.TrimSpace(start); len(text) == 0 || bytes.ContainsAny(text[:1], "{[<") {
 		return tableLayout{}, false
 	}
 	layout, lineEnd := tableLayout{}, "\n"
