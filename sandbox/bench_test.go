@@ -15,9 +15,12 @@ import (
 // These benchmarks leave the network out, and are for profiling. The figures in the docs come from
 // internal/bench.
 
-// caller returns a function that makes a request to the default sandbox of a durable server.
-func caller(b *testing.B) func(method, path, body string, headers ...string) {
-	server := servertest.New(b, sandbox.Config{DB: filepath.Join(b.TempDir(), "billbox.db"), Now: canonical.NewDate(2030, 1, 1).Time()})
+func newFile(b *testing.B) string { return filepath.Join(b.TempDir(), "billbox.db") }
+
+// caller returns a function that makes a request to the default sandbox of a server on db, or of an
+// ephemeral one if db is empty.
+func caller(b *testing.B, db string) func(method, path, body string, headers ...string) {
+	server := servertest.New(b, sandbox.Config{DB: db, Now: canonical.NewDate(2030, 1, 1).Time()})
 	credentials := (&rig{name: sandbox.DefaultName, key: server.Default().Key}).credentials
 	return func(method, path, body string, headers ...string) {
 		request, err := http.NewRequest(method, "http://localhost"+path, strings.NewReader(body))
@@ -41,7 +44,7 @@ func firstID(kind canonical.Kind) string {
 }
 
 func BenchmarkRead(b *testing.B) {
-	call := caller(b)
+	call := caller(b, newFile(b))
 	call("POST", "/v2/transactions", transactionBody(""))
 	for dialect, path := range map[string]string{
 		"addpay":    "/v2/transactions/" + firstID(canonical.KindPayment),
@@ -58,7 +61,7 @@ func BenchmarkRead(b *testing.B) {
 }
 
 func BenchmarkCreate(b *testing.B) {
-	call := caller(b)
+	call := caller(b, newFile(b))
 	b.SetParallelism(16)
 	b.RunParallel(func(pb *testing.PB) {
 		for pb.Next() {
@@ -68,14 +71,33 @@ func BenchmarkCreate(b *testing.B) {
 }
 
 func BenchmarkCreateAlone(b *testing.B) {
-	call := caller(b)
+	call := caller(b, newFile(b))
 	for b.Loop() {
 		call("POST", "/v2/transactions", transactionBody(""))
 	}
 }
 
+func BenchmarkCreateEphemeral(b *testing.B) {
+	call := caller(b, "")
+	for b.Loop() {
+		call("POST", "/v2/transactions", transactionBody(""))
+	}
+}
+
+func BenchmarkStartAndStop(b *testing.B) {
+	for b.Loop() {
+		server, err := sandbox.New(sandbox.Config{DB: newFile(b)})
+		if err != nil {
+			b.Fatal(err)
+		}
+		if err := server.Close(); err != nil {
+			b.Fatal(err)
+		}
+	}
+}
+
 func BenchmarkMonthOfAThousandSubscriptions(b *testing.B) {
-	call := caller(b)
+	call := caller(b, newFile(b))
 	for range 999 {
 		call("POST", "/api/merchants/1/customers/1/contracts", `{"Token":"tok-demo","BillAmount":8.20,"StartDate":"2030-01-31"}`)
 	}
