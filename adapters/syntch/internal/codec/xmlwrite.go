@@ -1,11 +1,9 @@
 package codec
 
 import (
-	"bytes"
 	"reflect"
 	"strconv"
-
-	"github.com/beevik/etree"
+	"unicode/utf8"
 )
 
 const (
@@ -19,63 +17,60 @@ const (
 func (c *Codec) XML(document any) []byte {
 	value := reflect.Indirect(reflect.ValueOf(document))
 	l := c.Layout(value.Type())
-	root := etree.NewElement(l.Name)
-	root.CreateAttr("xmlns:i", instanceNamespace)
-	root.CreateAttr("xmlns", l.Namespace)
+	root, writeContent := l.Name, l.writeMembers
 	if value.Kind() == reflect.Slice {
-		root.Tag = "ArrayOf" + l.Name
-		l.writeItems(root, value, "", 2)
-	} else {
-		l.writeMembers(root, value, "", 2)
+		root, writeContent = "ArrayOf"+l.Name, l.writeItems
 	}
-	out := bytes.NewBuffer(append(make([]byte, 0, 2048), declaration...))
-	root.WriteTo(out, &etree.WriteSettings{CanonicalText: true})
-	// .NET closes an empty element after a space. Text cannot hold "/>", as ">" is escaped there.
-	return bytes.ReplaceAll(out.Bytes(), []byte("/>"), []byte(" />"))
+	w := &xmlWriter{out: append(make([]byte, 0, 2048), declaration...)}
+	w.open("", root)
+	w.attribute("xmlns:i", instanceNamespace)
+	w.attribute("xmlns", l.Namespace)
+	writeContent(w, value, "", 2)
+	w.close("", root)
+	return w.out
 }
 
-func (l *Layout) writeItems(parent *etree.Element, items reflect.Value, prefix string, depth int) {
+func (l *Layout) writeItems(w *xmlWriter, items reflect.Value, prefix string, depth int) {
 	for i := range items.Len() {
-		l.writeMembers(parent.CreateElement(prefix+l.Name), items.Index(i), prefix, depth+1)
+		w.open(prefix, l.Name)
+		l.writeMembers(w, items.Index(i), prefix, depth+1)
+		w.close(prefix, l.Name)
 	}
 }
 
-// node is an element with room for its text, so that all of a struct's members are one allocation.
-type node struct {
-	element  etree.Element
-	text     etree.CharData
-	children [1]etree.Token
-}
-
-func (l *Layout) writeMembers(parent *etree.Element, owner reflect.Value, prefix string, depth int) {
-	nodes := make([]node, len(l.sorted))
-	parent.Child = make([]etree.Token, 0, len(nodes))
-	for i, m := range l.sorted {
-		n := &nodes[i]
-		element, inner := &n.element, prefix
-		element.Tag, element.Child = prefix+m.name, n.children[:0]
-		parent.AddChild(element)
+func (l *Layout) writeMembers(w *xmlWriter, owner reflect.Value, prefix string, depth int) {
+	for _, m := range l.sorted {
+		w.open(prefix, m.name)
+		inner := prefix
 		// The prefix is named for its depth, and is declared even if nothing uses it.
 		if namespace := m.namespace(); namespace != "" && namespace != l.Namespace {
 			inner = "d" + strconv.Itoa(depth) + "p1"
-			element.CreateAttr("xmlns:"+inner, namespace)
+			w.attribute("xmlns:"+inner, namespace)
 			inner += ":"
 		}
 		switch value, ok := m.of(owner); {
 		case !ok:
-			element.CreateAttr("i:nil", "true")
+			w.attribute("i:nil", "true")
 		case m.kind == texts:
-			for i := range value.Len() {
-				element.CreateElement(inner + "string").SetText(value.Index(i).String())
-			}
+			writeTexts(w, value, inner)
 		case m.kind == list:
-			m.layout.writeItems(element, value, inner, depth+1)
+			m.layout.writeItems(w, value, inner, depth+1)
 		case m.kind == object:
-			m.layout.writeMembers(element, value, inner, depth+1)
+			m.layout.writeMembers(w, value, inner, depth+1)
 		default:
-			n.text.Data = scalar(value)
-			element.AddChild(&n.text)
+			w.text(scalar(value))
 		}
+		w.close(prefix, m.name)
+	}
+}
+
+func writeTexts(w *xmlWriter, items reflect.Value, prefix string) {
+	for i := range items.Len() {
+		w.open(prefix, "string")
+		if item := items.Index(i).String(); item != "" {
+			w.text(item)
+		}
+		w.close(prefix, "string")
 	}
 }
 
@@ -88,5 +83,63 @@ func (m *member) namespace() string {
 		return m.layout.Namespace
 	default:
 		return ""
+	}
+}
+
+// xmlWriter spells XML as .NET does, which encoding/xml cannot: an empty element ends in " />",
+// and quotes, tabs and line feeds in text stay as they are.
+type xmlWriter struct {
+	out   []byte
+	inTag bool // the latest start tag still lacks its ">"
+}
+
+func (w *xmlWriter) write(parts ...string) {
+	for _, part := range parts {
+		w.out = append(w.out, part...)
+	}
+}
+
+func (w *xmlWriter) endTag() {
+	if w.inTag {
+		w.out = append(w.out, '>')
+		w.inTag = false
+	}
+}
+
+func (w *xmlWriter) open(prefix, name string) {
+	w.endTag()
+	w.write("<", prefix, name)
+	w.inTag = true
+}
+
+// attribute does not escape its value, which is never a user's.
+func (w *xmlWriter) attribute(name, value string) { w.write(" ", name, `="`, value, `"`) }
+
+func (w *xmlWriter) close(prefix, name string) {
+	if w.inTag {
+		w.write(" />")
+		w.inTag = false
+		return
+	}
+	w.write("</", prefix, name, ">")
+}
+
+func (w *xmlWriter) text(content string) {
+	w.endTag()
+	for _, r := range content {
+		switch {
+		case r == '&':
+			w.write("&amp;")
+		case r == '<':
+			w.write("&lt;")
+		case r == '>':
+			w.write("&gt;")
+		case r == '\r':
+			w.write("&#xD;")
+		case r < ' ' && r != '\t' && r != '\n', r == 0xFFFE, r == 0xFFFF: // XML has no way to write these
+			w.write("\uFFFD")
+		default:
+			w.out = utf8.AppendRune(w.out, r)
+		}
 	}
 }
