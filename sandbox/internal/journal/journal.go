@@ -28,26 +28,35 @@ type Journal struct {
 }
 
 type stored struct {
-	*Entry
-	size int
+	*Entry                       // without its headers
+	requestHeaders, replyHeaders packedHeader
+	size                         int
+}
+
+func (s stored) unpacked() *Entry {
+	e := *s.Entry
+	e.Request.Headers = s.requestHeaders.unpack()
+	e.Reply.Headers = s.replyHeaders.unpack()
+	return &e
 }
 
 // New returns an empty journal.
 func New() *Journal { return new(Journal) }
 
 // Add records e, dropping the oldest entries to stay within bounds. It copies
-// the bodies but keeps the headers and warnings, which must not change later.
+// the bodies and headers but keeps the warnings, which must not change later.
 // It returns the entry's id.
 func (j *Journal) Add(e Entry) int64 {
 	e.Request.own()
 	e.Reply.own()
-	added := stored{&e, e.size()}
+	added := stored{Entry: &e, requestHeaders: pack(e.Request.Headers), replyHeaders: pack(e.Reply.Headers), size: e.size()}
 
 	j.mu.Lock()
 	defer j.mu.Unlock()
 	j.lastID++
 	e.ID = j.lastID
 	j.tally.count(&e)
+	e.Request.Headers, e.Reply.Headers = nil, nil
 	j.entries = append(j.entries, added)
 	j.bytes += added.size
 	for len(j.entries) > maxEntries || j.bytes > maxBytes {
@@ -111,7 +120,7 @@ func (j *Journal) List(f Filter) Page {
 	}
 	page.Items = make([]Entry, len(found))
 	for i, s := range found {
-		page.Items[i] = s.masked()
+		page.Items[i] = s.unpacked().masked()
 	}
 	return page
 }
