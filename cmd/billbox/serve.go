@@ -100,6 +100,11 @@ func (o *serveOptions) complete(cmd *cobra.Command) (err error) {
 }
 
 func (o *serveOptions) serve(cmd *cobra.Command) (err error) {
+	// The records are in the mapped file, so the heap is tiny, and by default would be collected
+	// dozens of times a second.
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(250)
+	}
 	log, flush, err := newLog(cmd.ErrOrStderr(), o.logFormat)
 	if err != nil {
 		return err
@@ -140,11 +145,6 @@ func (o *serveOptions) serve(cmd *cobra.Command) (err error) {
 // run serves until ctx ends. A request that then outlasts a moment's grace, such as a long clock
 // move, is cut short by stop, and answered with the reason.
 func run(ctx context.Context, listener net.Listener, handler http.Handler, stop func() error, log *slog.Logger) error {
-	// The records are in the mapped file, so the heap is tiny, and by default would be collected
-	// dozens of times a second.
-	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(250)
-	}
 	server := &http.Server{
 		Handler: handler, ErrorLog: slog.NewLogLogger(log.Handler(), slog.LevelWarn),
 		// A clock move may take long, so the time to write is set for each reply instead.
