@@ -2,6 +2,7 @@ package canonical
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -73,7 +74,30 @@ func (a Amount) Equal(b Amount) bool { return a.Cmp(b.Decimal) == 0 }
 // Exceeds reports whether a > b.
 func (a Amount) Exceeds(b Amount) bool { return a.Cmp(b.Decimal) > 0 }
 
-func (a Amount) String() string { return a.StringFixed(max(0, -a.Exponent())) }
+func (a Amount) String() string { return string(a.appendTo(make([]byte, 0, 32))) }
+
+// appendTo writes the amount with its scale. One that fits an int64 is spared big.Int's formatting.
+func (a Amount) appendTo(out []byte) []byte {
+	const int64Digits = 18
+	places := int(-a.Exponent())
+	if places < 0 || a.NumDigits() > int64Digits {
+		return append(out, a.StringFixed(max(0, -a.Exponent()))...)
+	}
+	units := a.CoefficientInt64()
+	if units < 0 {
+		out = append(out, '-')
+		units = -units
+	}
+	start := len(out)
+	out = strconv.AppendInt(out, units, 10)
+	if places == 0 {
+		return out
+	}
+	for len(out)-start <= places {
+		out = slices.Insert(out, start, '0')
+	}
+	return slices.Insert(out, len(out)-places, '.')
+}
 
 // Format prints String under any verb. The embedded type's own would drop trailing zeros.
 func (a Amount) Format(f fmt.State, _ rune) { fmt.Fprint(f, a.String()) }
@@ -82,7 +106,10 @@ func (a Amount) Format(f fmt.State, _ rune) { fmt.Fprint(f, a.String()) }
 func (a Amount) MarshalText() ([]byte, error) { return []byte(a.String()), nil }
 
 // MarshalJSON writes a string, which no JSON reader turns into a float.
-func (a Amount) MarshalJSON() ([]byte, error) { return []byte(`"` + a.String() + `"`), nil }
+func (a Amount) MarshalJSON() ([]byte, error) {
+	quoted := append(make([]byte, 0, 16), '"')
+	return append(a.appendTo(quoted), '"'), nil
+}
 
 // UnmarshalJSON reads a string or a number.
 func (a *Amount) UnmarshalJSON(data []byte) error {

@@ -20,7 +20,7 @@ func ParseCurrency(field, text string) (Currency, error) {
 
 // check asks only for a code's form: a currency may be withdrawn after a record of it was stored.
 func (c Currency) check(field string) error {
-	if len(c) != 3 || strings.Trim(string(c), "ABCDEFGHIJKLMNOPQRSTUVWXYZ") != "" {
+	if len(c) != 3 || strings.ContainsFunc(string(c), func(r rune) bool { return r < 'A' || r > 'Z' }) {
 		return c.refusal(field)
 	}
 	return nil

@@ -102,7 +102,7 @@ func (p *Payment) Validate() error {
 	if err := p.check(); err != nil {
 		return err
 	}
-	if p.Refunded().Exceeds(p.Amount) {
+	if len(p.Refunds) > 0 && p.Refunded().Exceeds(p.Amount) {
 		return Invalid("refunds", "come to %s, above the payment of %s", p.Refunded(), p.Amount)
 	}
 	if len(p.Chargebacks) > 0 && p.Remaining().IsNegative() {

@@ -6,6 +6,8 @@ import (
 	"maps"
 	"slices"
 	"time"
+
+	"github.com/billbox/billbox/internal/quickjson"
 )
 
 // Kind names a type of record.
@@ -62,7 +64,7 @@ func (e Ext) Get(dialect string, dst any) error {
 	if !ok {
 		return nil
 	}
-	if err := json.Unmarshal(raw, dst); err != nil {
+	if err := quickjson.Unmarshal(raw, dst); err != nil {
 		return Invalid("ext."+dialect, "cannot be read: %v", err)
 	}
 	return nil
@@ -70,7 +72,7 @@ func (e Ext) Get(dialect string, dst any) error {
 
 // Set replaces a dialect's part. Copies of the record keep the part that they had.
 func (e *Ext) Set(dialect string, part any) error {
-	raw, err := json.Marshal(part)
+	raw, err := quickjson.Marshal(part)
 	if err != nil {
 		return fmt.Errorf("encode the %s part of a record: %w", dialect, err)
 	}

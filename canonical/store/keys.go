@@ -87,13 +87,23 @@ func joinValue(entries [][]byte, document []byte) []byte {
 }
 
 func splitValue(value []byte) (entries [][]byte, document []byte, err error) {
+	entries = make([][]byte, 0, 8)
+	document, err = walkValue(value, func(entry []byte) { entries = append(entries, entry) })
+	return entries, document, err
+}
+
+func documentOf(value []byte) ([]byte, error) { return walkValue(value, func([]byte) {}) }
+
+// walkValue checks a value, visits its index entries, and returns its JSON.
+func walkValue(value []byte, visit func(entry []byte)) (document []byte, err error) {
 	if len(value) <= crc32.Size || binary.BigEndian.Uint32(value) != crc32.ChecksumIEEE(value[crc32.Size:]) {
-		return nil, nil, errDamaged
+		return nil, errDamaged
 	}
 	rest := value[crc32.Size:]
 	for rest[0] != 0 {
 		end := 1 + int(rest[0])
-		entries, rest = append(entries, rest[1:end]), rest[end:]
+		visit(rest[1:end])
+		rest = rest[end:]
 	}
-	return entries, rest[1:], nil
+	return rest[1:], nil
 }

@@ -2,11 +2,11 @@ package store
 
 import (
 	"bytes"
-	"encoding/json"
 	"fmt"
 	"slices"
 
 	"github.com/billbox/billbox/canonical"
+	"github.com/billbox/billbox/internal/quickjson"
 )
 
 // Identify gives a new record its id, and the next number unless it asks for a free one.
@@ -15,7 +15,7 @@ func (tx *Tx) Identify(record canonical.Record) (err error) {
 	switch {
 	case meta.Number == 0:
 		meta.Number, err = tx.NextNumber(string(kind))
-	case tx.bucket.Get(recordKey(kind, meta.Number)) != nil:
+	case tx.get(recordKey(kind, meta.Number)) != nil:
 		err = canonical.Conflict("%s %d exists already", kind, meta.Number)
 	default:
 		err = tx.Reserve(string(kind), meta.Number)
@@ -47,7 +47,7 @@ func encode(record canonical.Record) (entries [][]byte, value []byte, err error)
 	if err := record.Validate(); err != nil {
 		return nil, nil, err
 	}
-	document, err := json.Marshal(record)
+	document, err := quickjson.Marshal(record)
 	if err != nil {
 		return nil, nil, canonical.Invalid("", "the %s cannot be stored: %v", record.Kind(), err)
 	}
@@ -57,7 +57,7 @@ func encode(record canonical.Record) (entries [][]byte, value []byte, err error)
 
 func (tx *Tx) replace(key []byte, entries [][]byte, value []byte) (err error) {
 	var old [][]byte
-	before := tx.bucket.Get(key)
+	before := tx.get(key)
 	if before != nil {
 		if old, _, err = splitValue(before); err != nil {
 			return fmt.Errorf("replace record %d: %w", trailingNumber(key), err)

@@ -3,7 +3,6 @@ package store
 import (
 	"bytes"
 	"cmp"
-	"encoding/json"
 	"fmt"
 	"iter"
 	"slices"
@@ -12,6 +11,7 @@ import (
 	bolt "go.etcd.io/bbolt"
 
 	"github.com/billbox/billbox/canonical"
+	"github.com/billbox/billbox/internal/quickjson"
 )
 
 // Table reads the records of one kind, whose Go type is T.
@@ -47,9 +47,9 @@ func (t Table[T]) Lookup(n canonical.Number) (*T, error) {
 		return nil, nil
 	}
 	record := new(T)
-	_, document, err := splitValue(value)
+	document, err := documentOf(value)
 	if err == nil {
-		err = json.Unmarshal(document, record)
+		err = quickjson.Unmarshal(document, record)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("read %s %d: %s", t.name(), n, err.Error()) // not %w: it is no refusal
@@ -64,7 +64,7 @@ func (t Table[T]) value(n canonical.Number) []byte {
 	if n < 1 || n > canonical.MaxNumber {
 		return nil
 	}
-	return t.tx.bucket.Get(recordKey(t.kind, n))
+	return t.tx.get(recordKey(t.kind, n))
 }
 
 // Find returns the record with an id, in either letter case, or a NotFound error.

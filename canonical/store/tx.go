@@ -1,8 +1,8 @@
 package store
 
 import (
+	"bytes"
 	"encoding/binary"
-	"encoding/json"
 	"fmt"
 	"runtime/debug"
 	"slices"
@@ -10,6 +10,7 @@ import (
 	bolt "go.etcd.io/bbolt"
 
 	"github.com/billbox/billbox/canonical"
+	"github.com/billbox/billbox/internal/quickjson"
 )
 
 // Tx reads, and inside Update writes, the records of one sandbox. It is valid until the function
@@ -17,6 +18,7 @@ import (
 type Tx struct {
 	sandbox *Sandbox
 	bucket  *bolt.Bucket
+	finder  *bolt.Cursor // see get
 	undo    []pair
 }
 
@@ -54,6 +56,18 @@ func (tx *Tx) attempt(fn func(*Tx) error) (err error) {
 	return fn(tx)
 }
 
+// get returns a key's value, or nil. Bucket.Get would allocate a cursor's stack for each key.
+func (tx *Tx) get(key []byte) []byte {
+	if tx.finder == nil || tx.finder.Bucket() != tx.bucket {
+		tx.finder = tx.bucket.Cursor()
+	}
+	found, value := tx.finder.Seek(key)
+	if !bytes.Equal(found, key) {
+		return nil
+	}
+	return value
+}
+
 // set writes a key, or deletes it if value is nil. before is the value that it has now.
 func (tx *Tx) set(key, before, value []byte) error {
 	if err := tx.apply(pair{key, value}); err != nil {
@@ -71,7 +85,7 @@ func (tx *Tx) apply(p pair) error {
 }
 
 func (tx *Tx) counter(key []byte) int64 {
-	return decodeCounter(tx.bucket.Get(key))
+	return decodeCounter(tx.get(key))
 }
 
 func decodeCounter(value []byte) int64 {
@@ -83,7 +97,7 @@ func decodeCounter(value []byte) int64 {
 
 // add changes a counter and returns its new value.
 func (tx *Tx) add(key []byte, delta int64) (int64, error) {
-	before := tx.bucket.Get(key)
+	before := tx.get(key)
 	n := decodeCounter(before) + delta
 	return n, tx.set(key, before, binary.BigEndian.AppendUint64(nil, uint64(n)))
 }
@@ -114,11 +128,11 @@ func (tx *Tx) Reserve(sequence string, n canonical.Number) error {
 
 // State decodes a named value of the sandbox, such as its clock, and leaves dst alone if it is not set.
 func (tx *Tx) State(name string, dst any) error {
-	value := tx.bucket.Get(stateKey(name))
+	value := tx.get(stateKey(name))
 	if value == nil {
 		return nil
 	}
-	if err := json.Unmarshal(value, dst); err != nil {
+	if err := quickjson.Unmarshal(value, dst); err != nil {
 		return fmt.Errorf("read the sandbox's %s: %w", name, err)
 	}
 	return nil
@@ -128,12 +142,12 @@ func (tx *Tx) State(name string, dst any) error {
 func (tx *Tx) SetState(name string, value any) (err error) {
 	var encoded []byte
 	if value != nil {
-		if encoded, err = json.Marshal(value); err != nil {
+		if encoded, err = quickjson.Marshal(value); err != nil {
 			return err
 		}
 	}
 	key := stateKey(name)
-	before := tx.bucket.Get(key)
+	before := tx.get(key)
 	if before == nil && encoded == nil {
 		return nil
 	}

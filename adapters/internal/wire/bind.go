@@ -7,6 +7,7 @@ import (
 	"sync"
 
 	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/internal/quickjson"
 	"github.com/billbox/billbox/schemas"
 )
 
@@ -50,9 +51,9 @@ func (b *Binder) Bind(tree Tree, schema string, dst any, habits Habits, f *adapt
 	if len(violations) > 0 {
 		return refusal(violations)
 	}
-	data, err := json.Marshal(tree)
+	data, err := quickjson.Marshal(tree)
 	if err == nil {
-		err = json.Unmarshal(data, dst)
+		err = quickjson.Unmarshal(data, dst)
 	}
 	if mismatch, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
 		return refusal([]schemas.Violation{{Field: mismatch.Field, Rule: "invalid_type", Message: "is out of range or of the wrong type"}})

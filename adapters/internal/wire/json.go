@@ -10,6 +10,7 @@ import (
 
 	"github.com/billbox/billbox/adapters"
 	"github.com/billbox/billbox/canonical"
+	"github.com/billbox/billbox/internal/quickjson"
 )
 
 // Tree is a parsed body on its way to a Binder: nil, bool, string, json.Number, []Tree or Object.
@@ -146,13 +147,11 @@ func repeatedName(decoder *json.Decoder) string {
 
 // Marshal returns compact JSON with <, > and & left as they are, as the providers write them.
 func Marshal(value any) ([]byte, error) {
-	var out bytes.Buffer
-	encoder := json.NewEncoder(&out)
-	encoder.SetEscapeHTML(false)
-	if err := encoder.Encode(value); err != nil {
+	data, err := quickjson.MarshalUnescaped(value)
+	if err != nil {
 		return nil, fmt.Errorf("encode the reply: %w", err)
 	}
-	return bytes.TrimSuffix(out.Bytes(), []byte("\n")), nil
+	return data, nil
 }
 
 // Reply returns a response with a body of the given type.
