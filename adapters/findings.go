@@ -40,6 +40,9 @@ type Warning struct {
 type Findings struct {
 	Strict   bool
 	Warnings []Warning
+
+	// RefuseUnknown makes a body's unknown field an error, where even Strict only warns of it.
+	RefuseUnknown bool
 }
 
 // Warn adds a warning, in a strict sandbox too. Repeats are left out.

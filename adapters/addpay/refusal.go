@@ -2,7 +2,7 @@ package addpay
 
 import (
 	"errors"
-	"strings"
+	"time"
 
 	"github.com/billbox/billbox/adapters"
 	"github.com/billbox/billbox/adapters/internal/mapping"
@@ -15,11 +15,8 @@ import (
 
 // reword returns a refusal by the billing rules with AddPay's names in it.
 func reword(err error) error {
-	if e, ok := errors.AsType[*canonical.Error](err); ok && e.Field == "not_before" {
-		return canonical.Invalid("initiates_at", "%s", strings.ReplaceAll(e.Message, "payment", "transaction"))
-	}
 	return mapping.FieldNames{
-		"amount": "amount.value", "currency": "amount.currency_code",
+		"amount": "amount.value", "currency": "amount.currency_code", "not_before": "initiates_at",
 		"day": "action_day", "unit_price": "display_recurring", "net": "display_recurring", "total": "display_recurring",
 	}.Rename(err)
 }
@@ -27,6 +24,29 @@ func reword(err error) error {
 func isConflict(err error) bool {
 	e, ok := errors.AsType[*canonical.Error](err)
 	return ok && e.Code == canonical.CodeConflict
+}
+
+// refusesStart reports whether err is about the time before which a payment is not charged.
+func refusesStart(err error) bool {
+	e, ok := errors.AsType[*canonical.Error](err)
+	return ok && e.Field == "not_before"
+}
+
+// tooEarly explains a refusal to process a transaction before its time.
+func tooEarly(p *canonical.Payment, now time.Time, err error) error {
+	if !refusesStart(err) {
+		return err
+	}
+	return canonical.Invalid("initiates_at", "is %s, so it is too early to process the transaction: the time is %s. Move the clock first",
+		p.NotBefore.Format(time.DateTime), now.Format(time.DateTime))
+}
+
+// notSaved explains a refusal to store an edit of a transaction.
+func notSaved(p *canonical.Payment, err error) error {
+	if !refusesStart(err) || !p.NotBefore.IsZero() {
+		return err
+	}
+	return canonical.Invalid("initiates_at", "cannot be unset while the transaction is in a queue; unlink it instead")
 }
 
 // tooLate explains a refusal to act on a transaction that is over. verb is the act: "deleted".

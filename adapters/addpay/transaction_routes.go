@@ -119,7 +119,8 @@ func processTransaction(c *adapters.Call) (adapters.Reply, error) {
 				return err
 			}
 		}
-		return t.notProcessed(tx.ChargePayment(t.payment))
+		err := tx.ChargePayment(t.payment)
+		return t.notProcessed(tooEarly(t.payment, tx.Now(), err))
 	})
 }
 

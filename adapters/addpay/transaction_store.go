@@ -52,7 +52,7 @@ func (t *transaction) write(tx *billing.Tx) error {
 	if err := setPart(&t.payment.Ext, t.own); err != nil {
 		return err
 	}
-	return tx.SavePayment(t.payment)
+	return notSaved(t.payment, tx.SavePayment(t.payment))
 }
 
 // save stores a transaction with the customer, instrument and contract that its request has inline.

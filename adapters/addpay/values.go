@@ -8,9 +8,9 @@ import (
 	"unicode/utf8"
 
 	"github.com/billbox/billbox/adapters"
-	"github.com/billbox/billbox/adapters/internal/mapping"
 	"github.com/billbox/billbox/adapters/internal/wire"
 	"github.com/billbox/billbox/canonical"
+	"github.com/billbox/billbox/internal/weburl"
 )
 
 const (
@@ -158,7 +158,7 @@ func setURL(dst *string, field string, sent orFalse[string]) error {
 		*dst = ""
 		return nil
 	}
-	if !mapping.IsWebURL(*dst) {
+	if !weburl.Valid(*dst) {
 		return canonical.Invalid(field, "must be a whole http or https URL, such as https://shop.example.com/paid, or false")
 	}
 	return nil

@@ -4,8 +4,8 @@ import (
 	"time"
 
 	"github.com/billbox/billbox/adapters/hipay/internal/tastypie"
-	"github.com/billbox/billbox/adapters/internal/mapping"
 	"github.com/billbox/billbox/canonical"
+	"github.com/billbox/billbox/internal/weburl"
 )
 
 // merchantID is the site's id at the gateway, as in the provider's document.
@@ -110,7 +110,7 @@ func firstStatus(outcome canonical.Outcome) string {
 }
 
 func (in payRequest) check() error {
-	if in.URLAck != "" && !mapping.IsWebURL(in.URLAck) {
+	if in.URLAck != "" && !weburl.Valid(in.URLAck) {
 		return canonical.Invalid("url_ack", "must be an absolute http or https URL; got %.100q", in.URLAck)
 	}
 	return nil

@@ -2,10 +2,7 @@ package translate
 
 import (
 	"errors"
-	"regexp"
 	"slices"
-	"strconv"
-	"strings"
 
 	"github.com/beevik/etree"
 
@@ -15,7 +12,8 @@ import (
 	"github.com/billbox/billbox/adapters/translate/internal/split"
 )
 
-var atLine = regexp.MustCompile(`at line (\d+)`)
+// warnGuessed marks a record whose encoding is a guess. It is a warning so that it stays with the record.
+const warnGuessed adapters.WarningCode = "guessed_encoding"
 
 // parse reads one record's text.
 func (t *Translator) parse(record split.Record, f *adapters.Findings) (transfer.Document, error) {
@@ -29,18 +27,23 @@ func (t *Translator) parse(record split.Record, f *adapters.Findings) (transfer.
 	if record.Charset != "" {
 		contentType = "text/xml; charset=" + record.Charset
 	}
-	text, err := wire.Text(record.Text, contentType, f)
+	text, err := decodeText(record.Text, contentType, f)
 	if err != nil {
 		return nil, err
 	}
 	doc, err := t.parseText(record.Syntax, text, f)
-	if err != nil {
-		return nil, errors.New(atLine.ReplaceAllStringFunc(err.Error(), func(place string) string {
-			line, _ := strconv.Atoi(strings.TrimPrefix(place, "at line ")) // counted from the record's first
-			return "at line " + strconv.Itoa(record.Line+line-1)
-		}))
+	if mistake, ok := errors.AsType[*wire.SyntaxError](err); ok {
+		mistake.At.Line += record.Line - 1 // it was counted from the record's first
 	}
-	return doc, nil
+	return doc, err
+}
+
+// decodeText returns a record or a cell as UTF-8.
+func decodeText(raw []byte, contentType string, f *adapters.Findings) ([]byte, error) {
+	if wire.GuessesEncoding(raw, contentType) {
+		f.Warn(warnGuessed, "", "the encoding is a guess")
+	}
+	return wire.Text(raw, contentType, f)
 }
 
 func (t *Translator) parseText(syntax split.Syntax, text []byte, f *adapters.Findings) (transfer.Document, error) {
@@ -50,7 +53,7 @@ func (t *Translator) parseText(syntax split.Syntax, text []byte, f *adapters.Fin
 		if err != nil {
 			return nil, err
 		}
-		return members(root, f), nil
+		return xmlReader{f}.members(root)
 	case split.YAML:
 		for _, r := range t.readers {
 			if r.reads(syntax) {
@@ -65,35 +68,32 @@ func (t *Translator) parseText(syntax split.Syntax, text []byte, f *adapters.Fin
 	}
 }
 
-func members(e *etree.Element, f *adapters.Findings) wire.Object {
-	object := wire.Object{}
-	for _, child := range e.ChildElements() {
-		if _, twice := object[child.Tag]; twice {
-			f.Warn(adapters.WarnDuplicate, child.Tag, "%.60q appears twice in one element, and only the last value counts", child.Tag)
-		}
-		object[child.Tag] = element(child, f)
-	}
-	return object
+// xmlReader knows the nulls and lists of .NET and of tastypie. It reads requests and replies alike,
+// where a dialect's own reader takes only requests.
+type xmlReader struct {
+	findings *adapters.Findings
 }
 
-// element knows the nulls and lists of .NET and of tastypie. It reads requests and replies alike,
-// where a dialect's own reader takes only requests.
-func element(e *etree.Element, f *adapters.Findings) wire.Tree {
-	kind, children := e.SelectAttrValue("type", ""), e.ChildElements()
+func (r xmlReader) members(e *etree.Element) (wire.Object, error) {
+	return wire.XMLMembers(e, r.element, func(name string) error {
+		r.findings.Warn(adapters.WarnDuplicate, name, "%.60q appears twice in one element, and only the last value counts", name)
+		return nil
+	})
+}
+
+func (r xmlReader) element(e *etree.Element) (wire.Tree, error) {
+	kind := e.SelectAttrValue("type", "")
+	children := e.ChildElements()
 	isMember := func(child *etree.Element) bool {
 		return child.Tag != children[0].Tag || len(child.ChildElements()) == 0
 	}
 	switch {
-	case kind == "null" || e.SelectAttrValue("nil", "") == "true":
-		return nil
+	case kind == "null" || wire.MarkedNil(e):
+		return nil, nil
 	case kind == "list" || (len(children) > 0 && !slices.ContainsFunc(children, isMember)):
-		items := make([]wire.Tree, len(children))
-		for i, child := range children {
-			items[i] = element(child, f)
-		}
-		return items
+		return wire.XMLItems(e, r.element)
 	case len(children) > 0:
-		return members(e, f)
+		return r.members(e)
 	}
-	return wire.ElementText(e)
+	return wire.ElementText(e), nil
 }

@@ -193,7 +193,7 @@ func (j *job) reportWarnings() {
 			if j.bearsAnywhere(w.Field) {
 				j.Doubt("%s is given twice, and which value the source bills by cannot be told. Remove the other.", w.Field)
 			}
-		case w.Code == adapters.WarnEncoding && strings.Contains(w.Message, "a guess"):
+		case w.Code == warnGuessed:
 			j.Note("The text is not UTF-8 and declares no other encoding, so it was read as Windows-1252.")
 		}
 	}

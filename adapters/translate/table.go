@@ -49,7 +49,7 @@ func (t *Translator) parseRow(row split.Row, f *adapters.Findings) (transfer.Doc
 }
 
 func cellText(cell string, f *adapters.Findings) (string, error) {
-	text, err := wire.Text([]byte(cell), "", f)
+	text, err := decodeText([]byte(cell), "", f)
 	return strings.TrimSpace(string(text)), err
 }
 

@@ -3,7 +3,6 @@ package mapping
 
 import (
 	"errors"
-	"net/url"
 
 	"github.com/billbox/billbox/adapters"
 	"github.com/billbox/billbox/canonical"
@@ -43,12 +42,6 @@ func SaveSubscription(tx *billing.Tx, b canonical.Bundle, f *adapters.Findings) 
 			stored.Approved.Display(), billed.Display())
 	}
 	return nil
-}
-
-// IsWebURL reports whether text is a whole http or https URL.
-func IsWebURL(text string) bool {
-	u, err := url.Parse(text)
-	return err == nil && u.Hostname() != "" && (u.Scheme == "http" || u.Scheme == "https")
 }
 
 // Holds refuses an Ext whose part for a dialect is no T. It is for a dialect's Vet.

@@ -34,11 +34,15 @@ func Text(body []byte, contentType string, f *adapters.Findings) ([]byte, error)
 		}
 		body, contentType = rest, "text/plain; charset=utf-8"
 	}
-	enc, name, err := detect(body, contentType)
-	if err != nil || enc == nil {
+	found, err := detect(body, contentType)
+	if err != nil || found.encoding == nil {
 		return body, err
 	}
-	text, err := enc.NewDecoder().Bytes(body)
+	name := found.name
+	if found.guessed {
+		name += " (a guess: it is not UTF-8 and declares no other charset)"
+	}
+	text, err := found.encoding.NewDecoder().Bytes(body)
 	if err != nil {
 		return nil, adapters.Problemf(adapters.Malformed, "the body is not valid %s; send UTF-8", name)
 	}
@@ -67,26 +71,38 @@ func Unicode(start []byte) (enc encoding.Encoding, name string) {
 	return nil, ""
 }
 
-// detect returns a body's encoding, or nil for UTF-8.
-func detect(body []byte, contentType string) (encoding.Encoding, string, error) {
+// GuessesEncoding reports whether Text has to guess a body's encoding.
+func GuessesEncoding(body []byte, contentType string) bool {
+	found, err := detect(body, contentType)
+	return err == nil && found.guessed
+}
+
+// charset is a body's encoding. The zero value is UTF-8.
+type charset struct {
+	encoding encoding.Encoding
+	name     string
+	guessed  bool
+}
+
+func detect(body []byte, contentType string) (charset, error) {
 	if enc, name := Unicode(body); enc != nil {
-		return enc, name, nil
+		return charset{encoding: enc, name: name}, nil
 	}
 	// .NET declares UTF-16 on XML that was written to a string, whatever it is then sent as.
 	if label := declared(body, contentType); label != "" && !strings.HasPrefix(label, "utf") {
 		enc := encodingNamed(label)
 		if enc == nil {
-			return nil, "", adapters.Problemf(adapters.Malformed, "the body's encoding, %.40q, is unknown; send UTF-8", label)
+			return charset{}, adapters.Problemf(adapters.Malformed, "the body's encoding, %.40q, is unknown; send UTF-8", label)
 		}
-		return enc, label, nil
+		return charset{encoding: enc, name: label}, nil
 	}
 	if utf8.Valid(body) {
-		return nil, "", nil
+		return charset{}, nil
 	}
 	if bytes.ContainsFunc(body, func(r rune) bool { return r >= utf8.RuneSelf && r != utf8.RuneError }) {
-		return nil, "", adapters.Problemf(adapters.Malformed, "the body mixes UTF-8 with bytes of another encoding; send UTF-8, or declare the charset")
+		return charset{}, adapters.Problemf(adapters.Malformed, "the body mixes UTF-8 with bytes of another encoding; send UTF-8, or declare the charset")
 	}
-	return charmap.Windows1252, "Windows-1252 (a guess: it is not UTF-8 and declares no other charset)", nil
+	return charset{encoding: charmap.Windows1252, name: "Windows-1252", guessed: true}, nil
 }
 
 // encodingNamed returns nil for an unknown label. Languages punctuate the same names differently:
@@ -108,12 +124,4 @@ func declared(body []byte, contentType string) string {
 		}
 	}
 	return XMLEncoding(body)
-}
-
-// MalformedAt refuses a text in a format, giving the line and column of a byte's offset.
-func MalformedAt(format string, text []byte, offset int, cause string) error {
-	before := text[:max(0, min(offset, len(text)))]
-	line := bytes.Count(before, []byte("\n")) + 1
-	column := utf8.RuneCount(before[bytes.LastIndexByte(before, '\n')+1:]) + 1
-	return adapters.Problemf(adapters.Malformed, "the %s cannot be read at line %d, column %d: %s", format, line, column, cause)
 }

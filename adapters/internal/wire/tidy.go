@@ -2,6 +2,7 @@ package wire
 
 import (
 	"encoding/json"
+	"fmt"
 	"maps"
 	"slices"
 	"strconv"
@@ -94,7 +95,7 @@ func (t *tidier) name(sent string, object Object, s *shape, path string) (string
 	}
 	name, known := s.folded[strings.ToLower(strings.TrimSpace(sent))]
 	if !known {
-		t.warnUnknown(join(path, sent), sent, s)
+		return "", t.unknownField(join(path, sent), sent, s)
 	}
 	if name == "" {
 		return "", nil
@@ -115,16 +116,27 @@ func (t *tidier) ignoreRepeat(field, spelling string) error {
 	return t.findings.Tolerate(adapters.WarnDuplicate, field, "%s is sent twice, and its spelling %q is ignored; send it once", field, spelling)
 }
 
-func (t *tidier) warnUnknown(field, sent string, s *shape) {
+func (t *tidier) unknownField(field, sent string, s *shape) error {
 	if t.unknown++; t.unknown > maxSuggestions {
-		return
+		return nil
 	}
 	field = strings.ToValidUTF8(field[:min(len(field), 80)], "")
-	if nearest := adapters.Nearest(sent, s.names); nearest != "" {
-		t.findings.Warn(adapters.WarnUnknownField, field, "%q is not a known field and was ignored; the nearest known one is %s", field, nearest)
-	} else {
+	nearest := adapters.Nearest(sent, s.names)
+	refuse := func(format string, args ...any) error {
+		return adapters.Refusal(adapters.Invalid, adapters.FieldError{Field: field, Message: fmt.Sprintf(format, args...)})
+	}
+	switch {
+	case t.findings.RefuseUnknown && nearest != "":
+		return refuse("%q is not a known field; the nearest known one is %s", field, nearest)
+	case t.findings.RefuseUnknown:
+		return refuse("%q is not a known field: this request takes no fields", field)
+	case nearest != "":
+		const message = "%q is not a known field and was ignored; the nearest known one is %s"
+		t.findings.Warn(adapters.WarnUnknownField, field, message, field, nearest)
+	default:
 		t.findings.Warn(adapters.WarnUnknownField, field, "%q was ignored: this request takes no fields", field)
 	}
+	return nil
 }
 
 // scalar converts a value to a type that the shape allows, where its meaning is plain.

@@ -12,6 +12,7 @@ import (
 	"github.com/beevik/etree"
 
 	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/internal/position"
 )
 
 var xmlEncoding = regexp.MustCompile(`^\s*<\?xml[^>]*\sencoding\s*=\s*["']([\w.:-]+)["']`)
@@ -60,7 +61,7 @@ func checkXML(text []byte) error {
 	decoder.CharsetReader = alreadyDecoded
 	refuse := func(cause string) error {
 		line, column := decoder.InputPos()
-		return adapters.Problemf(adapters.Malformed, "the XML cannot be read at line %d, column %d: %s", line, column, cause)
+		return &SyntaxError{Format: "XML", At: position.Position{Line: line, Column: column}, Cause: cause}
 	}
 	for depth, roots := 0, 0; ; {
 		token, err := decoder.Token()

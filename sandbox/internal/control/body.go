@@ -3,7 +3,6 @@ package control
 import (
 	"bytes"
 	"net/http"
-	"strings"
 
 	"github.com/billbox/billbox/adapters"
 	"github.com/billbox/billbox/canonical/billing"
@@ -16,14 +15,8 @@ func (a *API) bind(c *adapters.Call, schema string, dst any) error {
 	if len(bytes.TrimSpace(c.Body)) == 0 {
 		c.Body = []byte("{}")
 	}
-	err := a.bodies.JSON(c, schema, dst)
-	for _, w := range c.Warnings {
-		if w.Code == adapters.WarnUnknownField {
-			c.Warnings = nil
-			return adapters.Refusal(adapters.Invalid, adapters.FieldError{Field: w.Field, Message: strings.Replace(w.Message, " and was ignored", "", 1)})
-		}
-	}
-	return err
+	c.RefuseUnknown = true
+	return a.bodies.JSON(c, schema, dst)
 }
 
 // viewJSON answers with what read finds in the call's sandbox.

@@ -111,28 +111,16 @@ func readElement(e *etree.Element, f *adapters.Findings) (wire.Tree, error) {
 }
 
 func readItems(e *etree.Element, f *adapters.Findings) (wire.Tree, error) {
-	items := []wire.Tree{}
-	for _, child := range e.ChildElements() {
-		item, err := readElement(child, f)
-		if err != nil {
-			return nil, err
-		}
-		items = append(items, item)
-	}
-	return items, nil
+	return wire.XMLItems(e, childReader(f))
 }
 
 func readMembers(e *etree.Element, f *adapters.Findings) (wire.Tree, error) {
-	object := wire.Object{}
-	for _, child := range e.ChildElements() {
-		value, err := readElement(child, f)
-		if _, twice := object[child.Tag]; twice && err == nil {
-			err = f.Tolerate(adapters.WarnDuplicate, child.Tag, "%.60q appears twice in one element, and only the last value counts; send it once", child.Tag)
-		}
-		if err != nil {
-			return nil, err
-		}
-		object[child.Tag] = value
-	}
-	return object, nil
+	return wire.XMLMembers(e, childReader(f), func(name string) error {
+		const message = "%.60q appears twice in one element, and only the last value counts; send it once"
+		return f.Tolerate(adapters.WarnDuplicate, name, message, name)
+	})
+}
+
+func childReader(f *adapters.Findings) wire.ElementReader {
+	return func(child *etree.Element) (wire.Tree, error) { return readElement(child, f) }
 }

@@ -3,7 +3,6 @@ package codec
 import (
 	"cmp"
 	"regexp"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -130,7 +129,7 @@ func (r *xmlReader) value(element *etree.Element, m *member, field string) wire.
 	written := wire.ElementText(element)
 	hasText, hasElements := strings.TrimSpace(written) != "", len(element.ChildElements()) > 0
 	switch {
-	case slices.ContainsFunc(element.Attr, marksNil):
+	case wire.MarkedNil(element):
 		if m.nilIn == "never" || (m.nilIn == "patch" && !strings.HasPrefix(r.operation, "Patch")) {
 			r.tolerate(adapters.WarnType, field, "%s is nil, which the provider would refuse in XML; leave it out or give it a value", field)
 		}
@@ -153,8 +152,6 @@ func (r *xmlReader) value(element *etree.Element, m *member, field string) wire.
 		return r.typed(written, m, field)
 	}
 }
-
-func marksNil(a etree.Attr) bool { return a.Key == "nil" && (a.Value == "true" || a.Value == "1") }
 
 func (r *xmlReader) items(parent *etree.Element, l *Layout, field string) wire.Tree {
 	items := []wire.Tree{}
