@@ -1,5 +1,7 @@
 // Package adapters says what a dialect is. Each provider's dialect is a package below this one: it
 // maps its own requests and replies to the canonical model and holds no billing rule.
+//
+// Programs are not meant to import this package. It is exported because it was released so, and stays compatible.
 package adapters
 
 import (

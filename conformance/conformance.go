@@ -2,6 +2,8 @@
 // behave like the provider (Run), and did an integration use it correctly (Verify).
 //
 // The fixture format is described in docs/fixtures.md.
+//
+// Programs may import this package.
 package conformance
 
 import (

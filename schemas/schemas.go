@@ -2,6 +2,8 @@
 //
 // A schema is named "file/Definition": "addpay/Transaction" is the definition Transaction in
 // addpay.json. References stay inside their file, so compiling one never reads anything else.
+//
+// Programs may import this package.
 package schemas
 
 import (

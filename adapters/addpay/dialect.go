@@ -1,5 +1,8 @@
 // Package addpay is the dialect of AddPay's v2 API. A transaction is a canonical payment, a contract
 // is a subscription that bills the payments linked to it, and an instrument is a payment method.
+//
+// Programs are not meant to import this package: sandbox.Dialects gives them every dialect. It is exported
+// because it was released so, and stays compatible.
 package addpay
 
 import (

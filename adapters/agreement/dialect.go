@@ -3,6 +3,9 @@
 //
 // Each entity has two files. One holds its wire types and their mapping, which needs no store; the
 // other, named *_routes.go, holds its handlers.
+//
+// Programs are not meant to import this package: sandbox.Dialects gives them every dialect. It is exported
+// because it was released so, and stays compatible.
 package agreement
 
 import (

@@ -1,4 +1,6 @@
 // Package body lends the dialects' way of reading JSON to code outside the adapters.
+//
+// Programs are not meant to import this package. It is exported because it was released so, and stays compatible.
 package body
 
 import (

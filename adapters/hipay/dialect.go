@@ -3,6 +3,9 @@
 //
 // Each resource has a store, which loads and saves records, and a mapping (the files *_map.go),
 // which works on values alone.
+//
+// Programs are not meant to import this package: sandbox.Dialects gives them every dialect. It is exported
+// because it was released so, and stays compatible.
 package hipay
 
 import (

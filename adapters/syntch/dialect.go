@@ -1,5 +1,8 @@
 // Package syntch is the Syntch gateway's dialect: recurring contracts, with the customers, tokens
 // and transactions around them. What the ServiceStack framework does for the gateway is in internal/.
+//
+// Programs are not meant to import this package: sandbox.Dialects gives them every dialect. It is exported
+// because it was released so, and stays compatible.
 package syntch
 
 import (

@@ -2,6 +2,8 @@
 //
 // Every change goes through a Tx, which writes the record, its events and whatever the dialects
 // add to them in one transaction.
+//
+// Programs are not meant to import this package. It is exported because it was released so, and stays compatible.
 package billing
 
 import (

@@ -2,6 +2,8 @@
 //
 // Every write goes through one queue. Whatever is in it is committed in one transaction before any
 // of the writers is answered. A write that fails is undone alone.
+//
+// Programs are not meant to import this package. It is exported because it was released so, and stays compatible.
 package store
 
 import (

@@ -12,6 +12,8 @@
 //
 // When a test ends, each warning that its requests drew is logged: see FailOnWarnings and
 // Sandbox.Warnings.
+//
+// Programs' tests may import this package.
 package sandboxtest
 
 import (
