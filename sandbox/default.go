@@ -5,11 +5,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"regexp"
 
 	"github.com/billbox/billbox/adapters"
-	"github.com/billbox/billbox/adapters/body"
 	"github.com/billbox/billbox/canonical/billing"
 	"github.com/billbox/billbox/canonical/store"
 	"github.com/billbox/billbox/conformance"
@@ -116,27 +116,49 @@ func (s *Server) makeDefault() error {
 	if err := s.plantFile(w, seed); err != nil {
 		return fmt.Errorf("seed: %w", err)
 	}
-	if err := s.worlds.Checkpoint(w); err != nil { // what the seed did is no part of the integration under test
-		return err
-	}
 	return s.worlds.Change(w, func(sb *store.Sandbox) error {
 		sb.Seed, sb.Strict = "", sb.Strict || config.Strict // a snapshot brings its own settings
 		return nil
 	})
 }
 
-// plantFile restores a snapshot, or plays a fixture.
+// plantFile restores a snapshot, or plays a fixture. A reset then returns to the result.
 func (s *Server) plantFile(w *registry.World, path string) error {
-	data, err := os.ReadFile(path)
+	seed, err := s.readSeed(path)
 	if err != nil {
 		return fmt.Errorf("%w; a seed is %s, %s, or a snapshot or fixture file", err, registry.SeedDemo, registry.SeedNone)
 	}
-	if text, err := body.Text(data); err == nil && snapshot.Is(text) {
-		if err := s.worlds.Restore(w, text); err != nil {
+	defer seed.Close()
+	if snapshot.Is(seed) {
+		if err := s.worlds.Plant(w, seed); err != nil {
 			return fmt.Errorf("%s: %w", path, err)
 		}
 		return nil
 	}
+	data, err := io.ReadAll(seed)
+	if err != nil {
+		return err
+	}
+	if err := s.playFixtures(w, path, data); err != nil {
+		return err
+	}
+	return s.worlds.Checkpoint(w) // what the seed did is no part of the integration under test
+}
+
+// readSeed makes a copy, since the path may name a pipe.
+func (s *Server) readSeed(path string) (*snapshot.File, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	if info, err := file.Stat(); err == nil && info.Size() > snapshot.MaxSize {
+		return nil, fmt.Errorf("%s: %w", path, snapshot.TooLarge())
+	}
+	return s.worlds.Receive(file)
+}
+
+func (s *Server) playFixtures(w *registry.World, path string, data []byte) error {
 	fixtures, err := conformance.Parse(path, data)
 	if err != nil {
 		return err

@@ -2,12 +2,10 @@ package billing
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"time"
 
 	"github.com/billbox/billbox/canonical"
-	"github.com/billbox/billbox/canonical/store"
 )
 
 // Check verifies a sandbox: its store is consistent, no period was billed twice, and the
@@ -17,65 +15,6 @@ func (tx *Tx) Check() error {
 		return err
 	}
 	return tx.checkRules()
-}
-
-// Export returns all that the sandbox holds, its clock and pending work included.
-func (tx *Tx) Export() (store.Contents, error) { return tx.records.Export() }
-
-// Restore replaces what a sandbox holds. Contents that break a rule change nothing.
-func (e *Engine) Restore(sb *store.Sandbox, contents store.Contents) error {
-	return e.restore(sb, contents, nil)
-}
-
-// CheckRestore returns what Restore would, and changes nothing.
-func (e *Engine) CheckRestore(sb *store.Sandbox, contents store.Contents) error {
-	sound := errors.New("the contents are sound")
-	if err := e.restore(sb, contents, sound); !errors.Is(err, sound) {
-		return err
-	}
-	return nil
-}
-
-// restore gives the store verdict as its answer on contents that are sound.
-func (e *Engine) restore(sb *store.Sandbox, contents store.Contents, verdict error) error {
-	return e.config.Store.Restore(sb, contents, e.vet, func(records *store.Tx) error {
-		tx, err := e.begin(records, sb, "")
-		if err == nil {
-			err = tx.checkRules()
-		}
-		if err == nil {
-			err = tx.checkScripts(contents)
-		}
-		if err != nil {
-			return canonical.Invalid("", "the snapshot is not sound: %v", err)
-		}
-		return verdict
-	})
-}
-
-func (e *Engine) vet(record canonical.Record) error {
-	for _, observer := range e.config.Observers {
-		if err := observer.Vet(record); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (tx *Tx) checkScripts(contents store.Contents) error {
-	for name := range contents.State {
-		if name == clockState {
-			continue
-		}
-		var next []canonical.Outcome
-		if err := tx.records.State(name, &next); err != nil {
-			return err
-		}
-		if err := checkScript(next); err != nil {
-			return err
-		}
-	}
-	return nil
 }
 
 func (tx *Tx) checkRules() error {

@@ -2,13 +2,16 @@ package store
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"reflect"
 	"strings"
 	"time"
 
 	"github.com/billbox/billbox/canonical"
+	"github.com/billbox/billbox/internal/badvalue"
 )
 
 // recode decodes a record of any kind, and encodes it as Put would.
@@ -16,10 +19,12 @@ func recode(kind canonical.Kind, document []byte) (record canonical.Record, entr
 	if record = blank(kind); record == nil {
 		return nil, nil, nil, fmt.Errorf("there is no kind of record called %.60q", kind)
 	}
-	decoder := json.NewDecoder(bytes.NewReader(document))
-	decoder.DisallowUnknownFields()
-	if err := decoder.Decode(record); err != nil {
-		return nil, nil, nil, err
+	if !bytes.HasPrefix(bytes.TrimSpace(document), []byte("{")) {
+		return nil, nil, nil, errors.New("it must be an object")
+	}
+	if err := badvalue.Strictly(document, record); err != nil {
+		reads := func(part []byte) bool { return badvalue.Strictly(part, blank(kind)) == nil }
+		return nil, nil, nil, cmp.Or(badvalue.Find("", document, reads), err)
 	}
 	if record.Kind() != kind {
 		return nil, nil, nil, fmt.Errorf("it is a %.60s", record.Kind())
@@ -32,6 +37,67 @@ func recode(kind canonical.Kind, document []byte) (record canonical.Record, entr
 	toUTC(reflect.ValueOf(record))
 	entries, value, err = encode(record)
 	return record, entries, value, err
+}
+
+// explainVetting finds the value in a dialect's part for which vet has refused a record, which it
+// takes apart to do so. Any other refusal is returned as it is.
+func explainVetting(record canonical.Record, vet func(canonical.Record) error, refusal error) error {
+	field := fieldOf(refusal)
+	dialect, inPart := strings.CutPrefix(field, "ext.")
+	if !inPart {
+		return refusal
+	}
+	places := extsOf(record)
+	parts := make([]json.RawMessage, len(places))
+	for i, place := range places {
+		parts[i] = place.ext[dialect]
+		delete(place.ext, dialect)
+	}
+	for i, place := range places {
+		if parts[i] == nil {
+			continue
+		}
+		reads := func(part []byte) bool {
+			place.ext[dialect] = part
+			defer delete(place.ext, dialect)
+			return fieldOf(vet(record)) != field
+		}
+		if !reads([]byte("{}")) {
+			break // it is refused for what it lacks, not for a value that it has
+		}
+		if err := badvalue.Find(place.path+field, parts[i], reads); err != nil {
+			return err
+		}
+	}
+	return refusal
+}
+
+func fieldOf(err error) string {
+	if refusal, ok := errors.AsType[*canonical.Error](err); ok {
+		return refusal.Field
+	}
+	return ""
+}
+
+// extPlace is an Ext with the path to it, which is empty or ends in a dot.
+type extPlace struct {
+	path string
+	ext  canonical.Ext
+}
+
+func extsOf(record canonical.Record) []extPlace {
+	var price canonical.Price
+	switch r := record.(type) {
+	case *canonical.Plan:
+		price = r.Price
+	case *canonical.Invoice:
+		price = r.Price
+	}
+	places := []extPlace{{ext: record.Header().Ext}}
+	for i, line := range price.Lines {
+		places = append(places, extPlace{fmt.Sprintf("price.lines[%d].", i), line.Ext})
+	}
+	return places
 }
 
 // toUTC respells the times in a record. Billing takes a time's date as the time shows it, and

@@ -2,13 +2,10 @@ package store
 
 import (
 	"bytes"
-	"encoding/binary"
 	"encoding/json"
-	"fmt"
-	"maps"
+	"hash/crc32"
+	"iter"
 	"slices"
-
-	bolt "go.etcd.io/bbolt"
 
 	"github.com/billbox/billbox/canonical"
 )
@@ -22,26 +19,110 @@ type Contents struct {
 	Format int `json:"-"`
 }
 
+// Stream is Contents whose records need not fit in memory.
+type Stream struct {
+	State     map[string]json.RawMessage
+	Sequences map[string]canonical.Number
+	// Records walks each kind, oldest first. A document is valid only until the next one.
+	Records map[canonical.Kind]iter.Seq2[json.RawMessage, error]
+	Format  int
+}
+
+// Stream returns the same contents as a stream.
+func (c Contents) Stream() Stream {
+	records := map[canonical.Kind]iter.Seq2[json.RawMessage, error]{}
+	for kind, documents := range c.Records {
+		records[kind] = func(yield func(json.RawMessage, error) bool) {
+			for _, document := range documents {
+				if !yield(document, nil) {
+					return
+				}
+			}
+		}
+	}
+	return Stream{State: c.State, Sequences: c.Sequences, Records: records, Format: c.Format}
+}
+
 // Export returns a copy of the sandbox's contents.
 func (tx *Tx) Export() (Contents, error) {
-	c := Contents{
-		Format: formatVersion,
-		State:  map[string]json.RawMessage{}, Sequences: map[string]canonical.Number{}, Records: map[canonical.Kind][]json.RawMessage{},
-	}
-	err := tx.bucket.ForEach(func(key, value []byte) error {
-		switch key[0] {
-		case stateSpace:
-			c.State[string(key[1:])] = bytes.Clone(value)
-		case sequenceSpace:
-			c.Sequences[string(key[1:])] = canonical.Number(decodeCounter(value))
-		case recordSpace:
-			_, document, err := splitValue(value)
-			c.Records[kindOf(key)] = append(c.Records[kindOf(key)], bytes.Clone(document))
-			return err
+	stream := tx.Stream()
+	c := Contents{State: stream.State, Sequences: stream.Sequences, Records: map[canonical.Kind][]json.RawMessage{}, Format: stream.Format}
+	for kind, documents := range stream.Records {
+		for document, err := range documents {
+			if err != nil {
+				return c, err
+			}
+			c.Records[kind] = append(c.Records[kind], bytes.Clone(document))
 		}
-		return nil
-	})
-	return c, err
+	}
+	return c, nil
+}
+
+// Stream returns the sandbox's contents. The records can be walked for as long as tx is valid.
+func (tx *Tx) Stream() Stream {
+	stream := Stream{
+		State:     map[string]json.RawMessage{},
+		Sequences: map[string]canonical.Number{},
+		Records:   map[canonical.Kind]iter.Seq2[json.RawMessage, error]{},
+		Format:    formatVersion,
+	}
+	for key, value := range tx.under([]byte{stateSpace}) {
+		stream.State[string(key[1:])] = bytes.Clone(value)
+	}
+	for key, value := range tx.under([]byte{sequenceSpace}) {
+		stream.Sequences[string(key[1:])] = canonical.Number(decodeCounter(value))
+	}
+	cursor := tx.bucket.Cursor()
+	for key, _ := cursor.Seek([]byte{recordSpace}); key != nil && key[0] == recordSpace; {
+		kind := kindOf(key)
+		stream.Records[kind] = tx.documents(kind)
+		key, _ = cursor.Seek(recordKey(kind, canonical.MaxNumber+1))
+	}
+	return stream
+}
+
+// RecordsExceed reports whether the records' JSON has more than so many bytes. It reads none of it.
+func (tx *Tx) RecordsExceed(limit int64) bool {
+	var size int64
+	for _, value := range tx.under([]byte{recordSpace}) {
+		size += int64(documentSize(value))
+		if size > limit {
+			return true
+		}
+	}
+	return false
+}
+
+// documentSize skips what joinValue puts before the JSON. It is a guess for a damaged value.
+func documentSize(value []byte) int {
+	at := crc32.Size
+	for at < len(value) && value[at] != 0 {
+		at += 1 + int(value[at])
+	}
+	return max(0, len(value)-at-1)
+}
+
+func (tx *Tx) documents(kind canonical.Kind) iter.Seq2[json.RawMessage, error] {
+	return func(yield func(json.RawMessage, error) bool) {
+		for _, value := range tx.under(kindPrefix(recordSpace, kind)) {
+			_, document, err := splitValue(value)
+			if !yield(slices.Clip(document), err) {
+				return
+			}
+		}
+	}
+}
+
+// under walks the keys that have a prefix, with their values. The loop must not write.
+func (tx *Tx) under(prefix []byte) iter.Seq2[[]byte, []byte] {
+	return func(yield func(key, value []byte) bool) {
+		cursor := tx.bucket.Cursor()
+		for key, value := cursor.Seek(prefix); bytes.HasPrefix(key, prefix); key, value = cursor.Next() {
+			if !yield(key, value) {
+				return
+			}
+		}
+	}
 }
 
 func kindOf(recordKey []byte) canonical.Kind {
@@ -51,86 +132,13 @@ func kindOf(recordKey []byte) canonical.Kind {
 // Restore replaces a sandbox's contents, and stores its settings. If the contents are not sound, or
 // vet refuses one record or accept the whole, nothing changes.
 func (s *Store) Restore(sb *Sandbox, c Contents, vet func(canonical.Record) error, accept func(*Tx) error) error {
-	pairs, err := c.upgraded(sb.Name).pairs(vet)
+	staged, err := s.Stage(sb, c.Stream(), vet)
 	if err != nil {
 		return err
 	}
-	staging := []byte("staging")
-	return s.submit(func(btx *bolt.Tx) error {
-		if _, err := begin(btx, sb); err != nil {
-			return err
-		}
-		bucket, err := overwrite(btx, staging, nil)
-		if err != nil {
-			return err
-		}
-		for _, p := range pairs {
-			if err := bucket.Put(p.key, p.value); err != nil {
-				return spoil(err)
-			}
-		}
-		refusal := (&Tx{sandbox: sb, bucket: bucket}).attempt(accept)
-		if refusal == nil {
-			if _, err := overwrite(btx, sb.dataBucket(), bucket); err != nil {
-				return err
-			}
-			if err := putSandbox(btx, sb); err != nil {
-				return spoil(err)
-			}
-		}
-		if err := btx.DeleteBucket(staging); err != nil {
-			return spoil(err)
-		}
-		return refusal
-	})
+	defer staged.Discard()
+	if err := staged.update(accept); err != nil {
+		return err
+	}
+	return staged.Install(sb)
 }
-
-// pairs returns the keys and values of a bucket with these contents, sorted: bbolt splits pages
-// only at the commit, so a large insert in any other order takes quadratic time.
-func (c Contents) pairs(vet func(canonical.Record) error) ([]pair, error) {
-	var pairs []pair
-	counters := map[string]int64{}
-	for name, value := range c.State {
-		if len(name) > maxName {
-			return nil, canonical.Invalid("state", "has a name of over %d bytes", maxName)
-		}
-		pairs = append(pairs, pair{stateKey(name), value})
-	}
-	for name, last := range c.Sequences {
-		if len(name) > maxName || last < 0 || last > canonical.MaxNumber {
-			return nil, canonical.Invalid("sequences", "must have short names and numbers from 0 to %d", canonical.MaxNumber)
-		}
-		counters[string(sequenceKey(name))] = int64(last)
-	}
-	for _, kind := range slices.Sorted(maps.Keys(c.Records)) {
-		var last canonical.Number
-		for i, document := range c.Records[kind] {
-			record, entries, value, err := recode(kind, document)
-			if err == nil {
-				err = vet(record)
-			}
-			if err == nil && (record.Header().Number <= last || record.Header().Number > c.Sequences[string(kind)]) {
-				err = fmt.Errorf("its number must be above the one before it, and at most sequences.%s", kind)
-			}
-			if err != nil {
-				return nil, canonical.Invalid(fmt.Sprintf("records.%.60s[%d]", kind, i), "cannot be restored: %v", err)
-			}
-			last = record.Header().Number
-			pairs = append(pairs, pair{recordKey(kind, last), value})
-			for _, entry := range entries {
-				if entry[0] == countSpace {
-					counters[string(entry)]++
-				} else {
-					pairs = append(pairs, pair{entry, []byte{}})
-				}
-			}
-		}
-	}
-	for key, n := range counters {
-		pairs = append(pairs, pair{[]byte(key), binary.BigEndian.AppendUint64(nil, uint64(n))})
-	}
-	slices.SortFunc(pairs, func(a, b pair) int { return bytes.Compare(a.key, b.key) })
-	return pairs, nil
-}
-
-const maxName = 100

@@ -19,7 +19,6 @@ import (
 	"github.com/billbox/billbox/sandbox/internal/provider"
 	"github.com/billbox/billbox/sandbox/internal/registry"
 	"github.com/billbox/billbox/sandbox/internal/router"
-	"github.com/billbox/billbox/sandbox/internal/snapshot"
 )
 
 // Root is the path below which the API is served.
@@ -77,7 +76,7 @@ func (a *API) mount(group *gin.RouterGroup, routes []adapters.Route) {
 			methods = append(methods, http.MethodHead) // net/http leaves the body out
 		}
 		for _, spelling := range slices.Compact([]string{path, strings.TrimSuffix(path, "/") + "/"}) {
-			group.Match(methods, spelling, choose(&route), exchange.Step(readRequest), exchange.Step((*exchange.Exchange).Handle))
+			group.Match(methods, spelling, choose(&route), exchange.Step(checkRequest), a.handler(&route))
 		}
 	}
 }
@@ -96,14 +95,13 @@ func choose(route *adapters.Route) gin.HandlerFunc {
 	}
 }
 
-func readRequest(x *exchange.Exchange) error {
-	if err := checkQuery(x.Request, x.Route); err != nil {
+func checkRequest(x *exchange.Exchange) error { return checkQuery(x.Request, x.Route) }
+
+func readAndHandle(x *exchange.Exchange) error {
+	if err := x.ReadBody(adapters.MaxBody); err != nil {
 		return err
 	}
-	if x.Route.RequestSchema == snapshotSchema {
-		return x.ReadBody(snapshot.MaxSize)
-	}
-	return x.ReadBody(adapters.MaxBody)
+	return x.Handle()
 }
 
 func (a *API) refuseRoute(c *gin.Context) {

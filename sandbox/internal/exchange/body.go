@@ -25,9 +25,6 @@ const maxDrain = 32 << 20
 // ReadBody fills Body, unless it is over the limit.
 func (x *Exchange) ReadBody(limit int64) (err error) {
 	r := x.Request
-	if limit > adapters.MaxBody {
-		_ = http.NewResponseController(x.writer).SetReadDeadline(deadlineFor(int(limit))) // not every writer has deadlines
-	}
 	tooLarge := r.ContentLength > limit
 	if !tooLarge && r.ContentLength != 0 {
 		x.Body, err = io.ReadAll(io.LimitReader(r.Body, limit+1))
@@ -35,17 +32,38 @@ func (x *Exchange) ReadBody(limit int64) (err error) {
 	}
 	switch {
 	case tooLarge:
-		// A client that is cut off while it sends sees a reset connection, and not the reason.
-		if x.Body = nil; r.Header.Get("Expect") == "" {
-			_, _ = io.CopyN(io.Discard, r.Body, maxDrain)
-		}
-		return adapters.Problemf(adapters.TooLarge, "the body is larger than the limit of %d MiB", limit>>20)
-	case errors.Is(err, os.ErrDeadlineExceeded):
-		return adapters.Problemf(adapters.Malformed, "the body did not arrive in time")
+		x.Body = nil
+		drain(r)
+		return tooLargeBody(limit)
 	case err != nil:
-		return adapters.Problemf(adapters.Malformed, "the body could not be read: %v", err)
+		return unreadableBody(err)
+	case len(x.Body) > 0:
+		return checkCoding(r)
 	}
-	if coding := r.Header.Get("Content-Encoding"); len(x.Body) > 0 && coding != "" && !strings.EqualFold(coding, "identity") {
+	return nil
+}
+
+// drain reads on in a body that is refused. A client that is cut off while it sends sees a reset connection, and not the reason.
+func drain(r *http.Request) {
+	if r.Header.Get("Expect") == "" {
+		_, _ = io.CopyN(io.Discard, r.Body, maxDrain)
+	}
+}
+
+func tooLargeBody(limit int64) error {
+	return adapters.Problemf(adapters.TooLarge, "the body is larger than the limit of %d MiB", limit>>20)
+}
+
+func unreadableBody(cause error) error {
+	if errors.Is(cause, os.ErrDeadlineExceeded) {
+		return adapters.Problemf(adapters.Malformed, "the body did not arrive in time")
+	}
+	return adapters.Problemf(adapters.Malformed, "the body could not be read: %v", cause)
+}
+
+func checkCoding(r *http.Request) error {
+	coding := r.Header.Get("Content-Encoding")
+	if coding != "" && !strings.EqualFold(coding, "identity") {
 		return adapters.Problemf(adapters.UnsupportedMedia, "the Content-Encoding %.20q is not supported; send the body uncompressed", coding)
 	}
 	return nil
@@ -58,6 +76,10 @@ func (x *Exchange) send() {
 	}
 	header := x.writer.Header()
 	maps.Copy(header, x.Reply.Header)
+	if x.Attachment != nil {
+		x.sendAttachment()
+		return
+	}
 	if x.Reply.Status != http.StatusNoContent {
 		header.Set("Content-Length", strconv.Itoa(len(x.Reply.Body)))
 	}

@@ -37,6 +37,8 @@ type Exchange struct {
 	Reply   adapters.Reply
 	Problem *adapters.Problem // that the reply tells of
 	Fault   string            // that was injected
+	// Attachment, if set, is sent in place of the reply's Body, and closed.
+	Attachment Attachment
 	// RetryAfter is the seconds for which a fault asks the client to wait.
 	RetryAfter int
 	// Drop, if set, closes the connection in place of a reply: "before" or "after" the commit.

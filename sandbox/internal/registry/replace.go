@@ -1,6 +1,8 @@
 package registry
 
 import (
+	"io"
+
 	"github.com/billbox/billbox/canonical/store"
 	"github.com/billbox/billbox/sandbox/internal/snapshot"
 )
@@ -17,27 +19,51 @@ func (r *Registry) Checkpoint(w *World) error {
 	return r.config.Store.Checkpoint(w.Sandbox())
 }
 
-// Restore replaces a sandbox's records and settings with a snapshot's.
-func (r *Registry) Restore(w *World, text []byte) error {
-	document, err := snapshot.Read(text)
-	if err != nil {
-		return err
-	}
-	if err := r.CheckSettings(document.Settings); err != nil {
-		return err
-	}
-	// Replacing cuts a clock move short, which a snapshot that is then refused must not do.
-	if w.Driver.Busy() {
-		if err := r.Engine.CheckRestore(w.Sandbox(), document.Contents); err != nil {
+// Snapshot returns a sandbox as one document, which the caller closes.
+func (r *Registry) Snapshot(sb *store.Sandbox) (*snapshot.File, error) {
+	return snapshot.Take(r.config.Store, sb)
+}
+
+// Receive takes in a document for Restore or Plant, which the caller closes.
+func (r *Registry) Receive(document io.Reader) (*snapshot.File, error) {
+	return snapshot.Receive(r.config.Store.Folder(), document)
+}
+
+// Restore replaces a sandbox's records and settings with a snapshot's. charset is the one declared for it, if any.
+func (r *Registry) Restore(w *World, file *snapshot.File, charset string) error {
+	return r.restore(w, file, charset, (*store.Staged).Install)
+}
+
+// Plant is Restore, and makes the snapshot the state that the sandbox began with.
+func (r *Registry) Plant(w *World, file *snapshot.File) error {
+	return r.restore(w, file, "", func(staged *store.Staged, sb *store.Sandbox) error {
+		if err := staged.Checkpoint(); err != nil {
 			return err
 		}
-	}
-	takeSettings := func(sb *store.Sandbox) error {
-		sb.Settings = document.Settings
-		return nil
-	}
-	save := func(sb *store.Sandbox) error { return r.Engine.Restore(sb, document.Contents) }
-	return r.replace(w, func() error { return r.change(w, takeSettings, save) })
+		return staged.Install(sb)
+	})
+}
+
+// restore checks all of a snapshot before it replaces anything, since replacing cuts a clock move short.
+func (r *Registry) restore(w *World, file *snapshot.File, charset string, install func(*store.Staged, *store.Sandbox) error) error {
+	return snapshot.Read(file, charset, func(settings store.Settings, contents store.Stream) error {
+		if err := r.CheckSettings(settings); err != nil {
+			return err
+		}
+		future := *w.Sandbox()
+		future.Settings = settings
+		staged, err := r.Engine.Stage(&future, contents)
+		if err != nil {
+			return err
+		}
+		defer staged.Discard()
+		takeSettings := func(sb *store.Sandbox) error {
+			sb.Settings = settings
+			return nil
+		}
+		save := func(sb *store.Sandbox) error { return install(staged, sb) }
+		return r.replace(w, func() error { return r.change(w, takeSettings, save) })
+	})
 }
 
 // replace runs fn, which replaces a sandbox's records, and forgets what concerned the old ones.

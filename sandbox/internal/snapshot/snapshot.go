@@ -1,16 +1,22 @@
-// Package snapshot reads and writes a whole sandbox as one JSON document.
+// Package snapshot reads and writes a whole sandbox as one JSON document: all but its name and key, so
+// that it can be restored into any.
+//
+// A document waits in a File on its way in or out. So it need not fit in memory, and the database
+// never waits for a client.
 package snapshot
 
 import (
+	"bufio"
 	"bytes"
 	"encoding/json"
 	"errors"
+	"io"
+	"iter"
+	"maps"
+	"slices"
 
-	"github.com/billbox/billbox/adapters"
 	"github.com/billbox/billbox/canonical"
-	"github.com/billbox/billbox/canonical/billing"
 	"github.com/billbox/billbox/canonical/store"
-	"github.com/billbox/billbox/internal/position"
 )
 
 const (
@@ -22,62 +28,75 @@ const (
 	revision = 2
 
 	// MaxSize is the most bytes that a snapshot may have.
-	MaxSize = 256 << 20
+	MaxSize = 1 << 30
 )
 
-// Document is a whole sandbox but for its name and key, so that it can be restored into any.
-type Document struct {
-	heading
-	Settings store.Settings `json:"settings"`
-	store.Contents
+// head is a document without its records.
+type head struct {
+	Format    string                      `json:"format"`
+	Version   int                         `json:"version"`
+	Revision  int                         `json:"revision"`
+	Settings  store.Settings              `json:"settings"`
+	State     map[string]json.RawMessage  `json:"state"`
+	Sequences map[string]canonical.Number `json:"sequences"`
 }
 
-type heading struct {
-	Format   string `json:"format"`
-	Version  int    `json:"version"`
-	Revision int    `json:"revision"`
-}
-
-// Take returns a sandbox as a snapshot.
-func Take(tx *billing.Tx) (Document, error) {
-	contents, err := tx.Export()
-	return Document{heading{formatName, version, revision}, tx.Sandbox().Settings, contents}, err
-}
-
-// Is reports whether a file is meant for a snapshot, however broken.
-func Is(text []byte) bool { return bytes.Contains(text, []byte(`"`+formatName+`"`)) }
-
-// Read looks at the version first, since a newer one may have fields that are unknown here.
-func Read(text []byte) (document Document, err error) {
-	if len(text) > MaxSize {
-		return document, adapters.Problemf(adapters.TooLarge, "the snapshot is larger than the limit of %d MiB", MaxSize>>20)
+// Take returns a sandbox as a snapshot. The caller closes it.
+func Take(db *store.Store, sb *store.Sandbox) (*File, error) {
+	take := func(w io.Writer) error {
+		return db.View(sb, func(tx *store.Tx) error {
+			if tx.RecordsExceed(MaxSize) {
+				return errTooLarge
+			}
+			return write(w, sb.Settings, tx.Stream())
+		})
 	}
-	var header heading
-	if err := json.Unmarshal(text, &header); err != nil {
-		if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
-			at := position.At(text, int(syntax.Offset)-1)
-			return document, adapters.Problemf(adapters.Malformed, "the snapshot cannot be read at %s: %v", at, err)
+	file, err := newFile(db.Folder(), smallFile, take)
+	if errors.Is(err, errNoScratch) { // on a full disk, a snapshot is the way to save a sandbox
+		file, err = newFile(db.Folder(), MaxSize, take)
+	}
+	if errors.Is(err, errTooLarge) {
+		return nil, canonical.Conflict("the snapshot would be larger than the limit of %d MiB, and could not be restored; "+
+			"fork the sandbox or copy the database file instead", MaxSize>>20)
+	}
+	return file, err
+}
+
+func write(w io.Writer, settings store.Settings, contents store.Stream) error {
+	var start bytes.Buffer
+	encoder := json.NewEncoder(&start)
+	encoder.SetEscapeHTML(false)
+	if err := encoder.Encode(head{formatName, version, revision, settings, contents.State, contents.Sequences}); err != nil {
+		return err
+	}
+	out := bufio.NewWriterSize(w, bufferSize) // it keeps its first error, for Flush to return
+	_, _ = out.Write(bytes.TrimSuffix(start.Bytes(), []byte("}\n")))
+	_, _ = out.WriteString(`,"records":{`)
+	for i, kind := range slices.Sorted(maps.Keys(contents.Records)) {
+		if i > 0 {
+			_ = out.WriteByte(',')
+		}
+		_, _ = out.WriteString(`"` + string(kind) + `":`) // no kind has a character that needs an escape
+		if err := writeList(out, contents.Records[kind]); err != nil {
+			return err
 		}
 	}
-	switch {
-	case header.Format != formatName:
-		return document, canonical.Invalid("format", "must be %q; this is not a snapshot as GET …/snapshot writes it", formatName)
-	case header.Version > version:
-		return document, canonical.Invalid("version", "is %d, newer than this billbox reads (%d); upgrade billbox", header.Version, version)
-	case header.Revision > revision:
-		return document, canonical.Invalid("revision", "is %d, newer than this billbox reads (%d); upgrade billbox",
-			header.Revision, revision)
-	case header.Version < 1:
-		return document, canonical.Invalid("version", "must be a whole number from 1")
+	_, _ = out.WriteString("}}\n")
+	return out.Flush()
+}
+
+func writeList(out *bufio.Writer, documents iter.Seq2[json.RawMessage, error]) error {
+	_ = out.WriteByte('[')
+	separator := ""
+	for document, err := range documents {
+		if err != nil {
+			return err
+		}
+		_, _ = out.WriteString(separator)
+		separator = ","
+		if _, err := out.Write(document); err != nil {
+			return err
+		}
 	}
-	decoder := json.NewDecoder(bytes.NewReader(text))
-	decoder.DisallowUnknownFields()
-	if err := decoder.Decode(&document); err != nil {
-		return document, adapters.Problemf(adapters.Malformed, "the snapshot cannot be read: %v", err)
-	}
-	if document.Records == nil {
-		return document, canonical.Invalid("records", "is required")
-	}
-	document.Contents.Format = header.Revision
-	return document, nil
+	return out.WriteByte(']')
 }
