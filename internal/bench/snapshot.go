@@ -1,40 +1,74 @@
 package main
 
 import (
-	"errors"
+	"bufio"
+	"fmt"
+	"net"
 	"net/http"
+	"path/filepath"
+	"strings"
+)
+
+const (
+	snapshotPath  = sandboxPath + "/snapshot"
+	snapshotLimit = 1 << 30
 )
 
 // snapshot measures the memory of taking and of restoring one, each in a server that has done nothing else.
 func (b *bench) snapshot() {
-	for _, subscriptions := range []int{1000, 10_000} {
-		b.year(subscriptions, createSubscription)
-		taker := b.restart(b.running[0])
-		var document string
-		taking := taker.growth(func() { document = taker.do(get(sandboxPath + "/snapshot")) })
-		restorer := b.startBillbox()
-		restoring := restorer.growth(func() { restorer.do(request{method: http.MethodPut, path: sandboxPath + "/snapshot", body: document}) })
-		size, of := float64(len(document))/(1<<20), figure(float64(subscriptions))
-		b.report("Memory to take a snapshot of a year of "+of+" Agreement subscriptions", taking, size, " MB", "its size", atMost(2))
-		b.report("Memory to restore it", restoring, size, " MB", "its size", atMost(2))
-	}
-	b.refuseSnapshot()
+	b.snapshotOfYear(1000)
+	taker, size := b.snapshotOfYear(10_000)
+	b.refuseToTake(taker, size)
+	b.refuseToRestore(taker)
 }
 
-// refuseSnapshot bills on until a snapshot is too large.
-func (b *bench) refuseSnapshot() {
-	b.year(30_000, createSubscription)
-	billbox := b.running[0]
-	for range 5 {
-		var status int
-		took := seconds(func() { status, _, _ = billbox.try(get(sandboxPath + "/snapshot")) })
-		if status == http.StatusConflict {
-			b.report("Refuse a snapshot that is too large", took, 1, " s", "the limit", atMost(1))
-			return
-		}
+// snapshotOfYear returns the server that has the year, and the bytes of its snapshot.
+func (b *bench) snapshotOfYear(subscriptions int) (*process, int) {
+	b.year(subscriptions, createSubscription)
+	taker := b.restart(b.running[0])
+	var document string
+	taking := taker.growth(func() { document = taker.do(get(snapshotPath)) })
+	size := float64(len(document)) / (1 << 20)
+	name := "Memory to take a snapshot of a year of " + figure(float64(subscriptions)) + " Agreement subscriptions"
+	b.report(name, taking, size, " MB", "its size", atMost(2))
+
+	restorer := b.startBillbox()
+	restoring := restorer.growth(func() { restorer.do(request{method: http.MethodPut, path: snapshotPath, body: document}) })
+	b.report("Memory to restore it", restoring, size, " MB", "its size", atMost(2))
+	if restorer.do(get(snapshotPath)) != document {
+		check(fmt.Errorf("the snapshot of %d subscriptions changed on its way through a server", subscriptions))
+	}
+	return taker, len(document)
+}
+
+// refuseToTake bills on until a sandbox that has a year is too large for a snapshot.
+func (b *bench) refuseToTake(billbox *process, sizeOfYear int) {
+	for range snapshotLimit/sizeOfYear + 1 { // the first year has the subscriptions too, so the others are smaller
 		billbox.do(post(sandboxPath+"/clock", `{"by":"1y"}`))
 	}
-	check(errors.New("no snapshot was refused"))
+	var status int
+	took := seconds(func() { status, _, _ = billbox.try(get(snapshotPath)) })
+	if status != http.StatusConflict {
+		check(fmt.Errorf("a sandbox that is too large for a snapshot gave %d", status))
+	}
+	b.report("Refuse to take a snapshot that is too large", took, 1, " s", "the limit", atMost(1))
+}
+
+// refuseToRestore announces a body that is too large and sends none of it, which keeps the server waiting longest.
+func (b *bench) refuseToRestore(billbox *process) {
+	connection, err := net.Dial("tcp", strings.TrimPrefix(billbox.url, "http://"))
+	check(err)
+	defer connection.Close()
+	took := seconds(func() {
+		fmt.Fprintf(connection, "PUT %s HTTP/1.1\r\nHost: localhost\r\nContent-Length: %d\r\n\r\n", snapshotPath, snapshotLimit+1)
+		response, err := http.ReadResponse(bufio.NewReader(connection), nil)
+		check(err)
+		defer response.Body.Close()
+		if response.StatusCode != http.StatusRequestEntityTooLarge {
+			check(fmt.Errorf("a snapshot that is too large gave %s", response.Status))
+		}
+	})
+	b.report("Refuse to restore one", took, 1, " s", "the limit", atMost(1))
 }
 
 // growth returns the megabytes that a server takes for work, beyond those that it had.
@@ -47,5 +81,5 @@ func (p *process) growth(work func()) float64 {
 func (b *bench) restart(p *process) *process {
 	_ = p.cmd.Process.Kill() // it may have ended by itself
 	_ = p.cmd.Wait()
-	return b.startBillbox("--db", p.cmd.Dir+"/billbox.db")
+	return b.startBillbox("--db", filepath.Join(p.cmd.Dir, "billbox.db"))
 }
