@@ -28,8 +28,9 @@ const loopbackKey = "test"
 // the start is made anew.
 const seedUnfinished = "unfinished"
 
-// keyPattern is SandboxRequest's rule for keys, in schemas/control.json.
-var keyPattern = regexp.MustCompile(`^[A-Za-z0-9._~+/=-]{1,128}$`)
+// keyPattern is SandboxRequest's rule for keys, in schemas/control.json. Its count makes it slow to
+// compile, so only a start that has a key does that.
+const keyPattern = `^[A-Za-z0-9._~+/=-]{1,128}$`
 
 // Default describes the default sandbox as the server found or made it.
 type Default struct {
@@ -62,7 +63,7 @@ func (s *Server) Default() Default {
 
 func (s *Server) ensureDefault() error {
 	config := s.config
-	if config.Key != "" && !keyPattern.MatchString(config.Key) {
+	if config.Key != "" && !regexp.MustCompile(keyPattern).MatchString(config.Key) {
 		return errors.New("the key must be 1 to 128 letters, digits or characters from ._~+/=-")
 	}
 	w := s.worlds.Named(DefaultName)
