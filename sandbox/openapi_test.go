@@ -1,6 +1,8 @@
 package sandbox
 
 import (
+	"encoding/json"
+	"fmt"
 	"net/http"
 	"net/http/httptest"
 	"regexp"
@@ -10,6 +12,7 @@ import (
 
 	"github.com/getkin/kin-openapi/openapi3"
 	"github.com/google/go-cmp/cmp"
+	"github.com/theory/jsonpath"
 
 	"github.com/billbox/billbox/adapters"
 	"github.com/billbox/billbox/sandbox/internal/control"
@@ -75,6 +78,40 @@ func TestOpenAPIIsValidAndMatchesTheRouter(t *testing.T) {
 				}
 			}
 		})
+	}
+}
+
+// The suite shows that a document allows what is sent. These are what it must also insist on.
+func TestOpenAPIStatesWhatIsRequired(t *testing.T) {
+	t.Parallel()
+	s, err := New(Config{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { _ = s.Close() })
+	const contract = "/api/merchants/{merchantKey}/customers/{customerKey}/contracts/{contractKey}"
+	for _, c := range []struct{ api, query, want string }{
+		{"addpay", `$.paths["/v2/transactions"].post.requestBody.required`, "[true]"},
+		{"syntch", `$.paths["/api/customers"].post.requestBody.required`, "[true]"},
+		{"agreement", `$.paths["/agreement/{guid}"].patch.requestBody.required`, "[true]"},
+		{"hipay", `$.paths["/api/v1/client/"].post.requestBody.required`, "[true]"},
+		{"control", `$.paths["/_billbox/sandboxes/{name}/clock"].post.requestBody.required`, "[true]"},
+		{"hipay", `$.paths["/api/v1/client/"].post.responses["201"].headers.Location.required`, "[true]"},
+		{"syntch", `$.paths["` + contract + `"].put.parameters[?@.in=="path"].schema.type`, "[integer integer integer]"},
+		{"syntch", `$.paths["` + contract + `"].get.parameters[?@.in=="path"].schema.type`, "[integer integer array]"},
+		{"syntch", `$.paths["/api/reports/transactions"].get.parameters[?@.required==true].name`, "[BeginDate]"},
+		{"syntch", `$.components.schemas.ContractDetail.properties.BillAmount.type`, "[number]"}, // only requests are widened
+		{"syntch", `$.webhooks`, "[]"},
+	} {
+		reply := httptest.NewRecorder()
+		s.ServeHTTP(reply, httptest.NewRequest(http.MethodGet, "http://localhost/_billbox/openapi/"+c.api+".json", nil))
+		var document any
+		if err := json.Unmarshal(reply.Body.Bytes(), &document); err != nil {
+			t.Fatal(err)
+		}
+		if got := fmt.Sprint(jsonpath.MustParse(c.query).Select(document)); got != c.want {
+			t.Errorf("%s: %s is %s, want %s", c.api, c.query, got, c.want)
+		}
 	}
 }
 

@@ -1,22 +1,19 @@
-// Package openapi describes an API in OpenAPI 3.1, from the routes that serve it and the schemas
-// that validate it, so that the description cannot drift from either.
+// Package openapi describes an API in OpenAPI 3.1, from the routes that serve it, the schemas that validate
+// it and the details that its dialect adds. A test in fixtures/ holds each description to the whole suite.
 package openapi
 
 import (
-	"bytes"
 	"cmp"
 	"encoding/json"
-	"net/http"
-	"strconv"
 	"strings"
-	"unicode"
 
 	"github.com/billbox/billbox/adapters"
-	"github.com/billbox/billbox/schemas"
+	"github.com/billbox/billbox/internal/apispec"
 )
 
 // API is what a description is made from.
 type API struct {
+	apispec.Details
 	Name        string // of its main schema file
 	Title       string
 	Description string
@@ -26,16 +23,22 @@ type API struct {
 	Credentials []adapters.Header
 	ErrorSchema string
 	ErrorType   string // the media type of an error
+	// Provider says that requests go through the providers' pipeline, which has headers of its own.
+	Provider bool
 }
 
 type document struct {
-	OpenAPI    string                          `json:"openapi"`
-	Info       info                            `json:"info"`
-	Servers    []server                        `json:"servers"`
-	Security   []requirement                   `json:"security"`
-	Paths      map[string]map[string]operation `json:"paths"`
-	Components components                      `json:"components"`
+	OpenAPI    string                `json:"openapi"`
+	Info       info                  `json:"info"`
+	Servers    []server              `json:"servers"`
+	Security   []apispec.Requirement `json:"security"`
+	Paths      map[string]pathItem   `json:"paths"`
+	Webhooks   map[string]pathItem   `json:"webhooks,omitempty"`
+	Components components            `json:"components"`
 }
+
+// pathItem has operations by their methods, in lower case.
+type pathItem map[string]*apispec.Operation
 
 type info struct {
 	Title       string `json:"title"`
@@ -47,11 +50,11 @@ type server struct {
 	URL string `json:"url"`
 }
 
-type requirement map[string][]string
-
 type components struct {
-	Schemas         map[string]json.RawMessage `json:"schemas"`
-	SecuritySchemes map[string]securityScheme  `json:"securitySchemes"`
+	Schemas         map[string]json.RawMessage   `json:"schemas"`
+	Responses       map[string]*apispec.Response `json:"responses"`
+	Headers         map[string]apispec.Header    `json:"headers"`
+	SecuritySchemes map[string]securityScheme    `json:"securitySchemes"`
 }
 
 type securityScheme struct {
@@ -61,133 +64,64 @@ type securityScheme struct {
 	Description string `json:"description"`
 }
 
-type operation struct {
-	ID         string             `json:"operationId"`
-	Summary    string             `json:"summary"`
-	Security   []requirement      `json:"security,omitzero"`
-	Parameters []parameter        `json:"parameters,omitzero"`
-	Body       *payload           `json:"requestBody,omitzero"`
-	Responses  map[string]payload `json:"responses"`
-}
-
-type parameter struct {
-	Name     string `json:"name"`
-	In       string `json:"in"`
-	Required bool   `json:"required,omitzero"`
-	Schema   schema `json:"schema"`
-}
-
-type schema struct {
-	Ref  string `json:"$ref,omitzero"`
-	Type string `json:"type,omitzero"`
-}
-
-type payload struct {
-	Description string           `json:"description,omitzero"`
-	Content     map[string]media `json:"content,omitzero"`
-}
-
-type media struct {
-	Schema schema `json:"schema"`
-}
-
-// builder adds a schema file to the document when a route first refers to it.
 type builder struct {
 	api      API
 	document document
-	files    map[string]bool
+	files    map[string]bool // the schema files that the document has
 	err      error
 }
 
 // Describe returns the API's description as JSON.
 func Describe(api API) ([]byte, error) {
 	b := &builder{api: api, files: map[string]bool{}, document: document{
-		OpenAPI:    "3.1.0",
-		Info:       info{Title: api.Title, Description: api.Description, Version: "1"},
-		Servers:    []server{{URL: api.Server}},
-		Security:   []requirement{{}},
-		Paths:      map[string]map[string]operation{},
-		Components: components{Schemas: map[string]json.RawMessage{}, SecuritySchemes: map[string]securityScheme{}},
+		OpenAPI:  "3.1.0",
+		Info:     info{Title: api.Title, Description: strings.TrimSpace(api.Description + "\n\n" + api.Notes), Version: "1"},
+		Servers:  []server{{URL: api.Server}},
+		Paths:    map[string]pathItem{},
+		Webhooks: map[string]pathItem{},
+		Components: components{
+			Schemas:         map[string]json.RawMessage{},
+			Headers:         map[string]apispec.Header{},
+			SecuritySchemes: map[string]securityScheme{},
+		},
 	}}
-	for _, h := range api.Credentials {
-		b.document.Security[0][h.Name] = []string{}
-		b.document.Components.SecuritySchemes[h.Name] = securityScheme{Type: "apiKey", In: "header", Name: h.Name, Description: h.Name + ": " + h.Value}
-	}
+	b.addSecurity()
 	for _, route := range api.Routes {
 		if b.document.Paths[route.Path] == nil {
-			b.document.Paths[route.Path] = map[string]operation{}
+			b.document.Paths[route.Path] = pathItem{}
 		}
 		b.document.Paths[route.Path][strings.ToLower(route.Method)] = b.operation(route)
 	}
-	if b.err != nil {
-		return nil, b.err
+	for name, post := range api.Webhooks {
+		b.document.Webhooks[name] = pathItem{"post": webhookOperation(name, post)}
+	}
+	b.document.Components.Responses = map[string]*apispec.Response{"NoRoute": b.noRoute()}
+	if err := cmp.Or(b.err, b.widenRequests()); err != nil {
+		return nil, err
 	}
 	return json.MarshalIndent(b.document, "", "  ")
 }
 
-func (b *builder) operation(route adapters.Route) operation {
-	status := cmp.Or(route.Status, http.StatusOK)
-	op := operation{ID: operationID(route), Summary: route.Summary, Responses: map[string]payload{
-		strconv.Itoa(status): {Description: http.StatusText(status), Content: b.content("application/json", route.ReplySchema)},
-		"default":            {Description: "A refusal", Content: b.content(b.api.ErrorType, b.api.ErrorSchema)},
-	}}
-	if route.Public {
-		op.Security = []requirement{}
+func (b *builder) addSecurity() {
+	schemes := b.document.Components.SecuritySchemes
+	usual := apispec.Requirement{}
+	for _, h := range b.api.Credentials {
+		usual[h.Name] = []string{}
+		schemes[h.Name] = securityScheme{Type: "apiKey", In: apispec.InHeader, Name: h.Name, Description: h.Name + ": " + h.Value}
 	}
-	if route.RequestSchema != "" {
-		op.Body = &payload{Content: b.content("application/json", route.RequestSchema)}
-	}
-	for segment := range strings.SplitSeq(route.Path, "/") {
-		if strings.HasPrefix(segment, "{") {
-			op.Parameters = append(op.Parameters, parameter{Name: strings.Trim(segment, "{}"), In: "path", Required: true, Schema: schema{Type: "string"}})
+	b.document.Security = []apispec.Requirement{usual}
+	for _, parameters := range b.api.OtherCredentials {
+		other := apispec.Requirement{}
+		for _, p := range parameters {
+			name := p.Name
+			if p.In != apispec.InHeader {
+				name += "_in_" + p.In
+			}
+			other[name] = []string{}
+			if _, known := schemes[name]; !known {
+				schemes[name] = securityScheme{Type: "apiKey", In: p.In, Name: p.Name, Description: p.Description}
+			}
 		}
+		b.document.Security = append(b.document.Security, other)
 	}
-	for _, name := range route.Query {
-		op.Parameters = append(op.Parameters, parameter{Name: name, In: "query", Schema: schema{Type: "string"}})
-	}
-	return op
-}
-
-// operationID turns GET /v2/contracts/{id} into getV2ContractsById.
-func operationID(route adapters.Route) string {
-	words := strings.FieldsFunc(strings.ReplaceAll(route.Path, "{", "/by/"), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
-	id := strings.ToLower(route.Method)
-	for _, word := range words {
-		id += strings.ToUpper(word[:1]) + word[1:]
-	}
-	return id
-}
-
-func (b *builder) content(mediaType, name string) map[string]media {
-	if name == "" {
-		return nil
-	}
-	file, definition, _ := strings.Cut(name, "/")
-	prefix := ""
-	if file != b.api.Name {
-		prefix = file + "."
-	}
-	if !b.files[file] {
-		b.files[file] = true
-		b.err = cmp.Or(b.err, b.include(file, prefix))
-	}
-	return map[string]media{mediaType: {Schema: schema{Ref: "#/components/schemas/" + prefix + definition}}}
-}
-
-func (b *builder) include(file, prefix string) error {
-	data, err := schemas.File(file)
-	if err != nil {
-		return err
-	}
-	var root struct {
-		Definitions map[string]json.RawMessage `json:"definitions"`
-	}
-	data = bytes.ReplaceAll(data, []byte(`"#/definitions/`), []byte(`"#/components/schemas/`+prefix))
-	if err := json.Unmarshal(data, &root); err != nil {
-		return err
-	}
-	for name, definition := range root.Definitions {
-		b.document.Components.Schemas[prefix+name] = definition
-	}
-	return nil
 }
