@@ -43,7 +43,7 @@ async function onsubmit(event) {
 }
 
 function refusal({ message }) {
-  if (message.includes('--set')) form.querySelector('details').open = true;
+  form.querySelector('details').open = true; // a setting may be the cause, or the fix
   return note('bad', 'Not translated', message);
 }
 
