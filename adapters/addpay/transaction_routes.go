@@ -90,7 +90,11 @@ func (d *dialect) updateTransaction(c *adapters.Call) (adapters.Reply, error) {
 	return onTransaction(c, "changed", func(tx *billing.Tx, t *transaction) error {
 		before := t.show(linksOf(c))
 		request.warnOfKeptLinks(before, &c.Findings)
-		request.Instrument.Value.warnOfEdits(before.Instrument.Value, &c.Findings)
+		instrument := request.Instrument.Value
+		if request.refunds() && request.Instrument.Set {
+			instrument.Provided = true // a refund asks for no number, so it is as good as sent back
+		}
+		instrument.warnOfEdits(before.Instrument.Value, &c.Findings)
 		if err := t.update(tx, &request, &c.Findings); err != nil {
 			return err
 		}

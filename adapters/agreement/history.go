@@ -3,6 +3,7 @@ package agreement
 import (
 	"cmp"
 	"encoding/json"
+	"time"
 
 	"github.com/billbox/billbox/canonical"
 	"github.com/billbox/billbox/canonical/billing"
@@ -97,11 +98,13 @@ func guidOf[T any, R interface {
 	if record != nil {
 		return R(record).Header().ID, nil
 	}
-	note, err := tx.Notes(deletedSeries).First(store.WithKey(deletedKey(R(new(T)).Kind(), n)))
-	if note == nil {
+	// A payment that still has the number belongs to the last record that had it.
+	last := store.Query{Index: store.WithKey(deletedKey(R(new(T)).Kind(), n)), Backward: true}
+	notes, err := tx.Notes(deletedSeries).Page(last, 0, 1)
+	if len(notes) == 0 {
 		return "", err
 	}
-	return partOf[deletedPart](&note.Meta).GUID, nil
+	return partOf[deletedPart](&notes[0].Meta).GUID, nil
 }
 
 func linksOf(tx *billing.Tx, p *canonical.Payment) (guids, error) {
@@ -121,5 +124,38 @@ func linksOf(tx *billing.Tx, p *canonical.Payment) (guids, error) {
 	contact, contactErr := guidOf(tx, tx.Customers(), customer)
 	method, methodErr := guidOf(tx, tx.PaymentMethods(), p.PaymentMethod)
 	links := guids{agreement: plan, subscription: sub, contact: contact, method: method}
-	return links, cmp.Or(planErr, subErr, contactErr, methodErr)
+	recallErr := links.recall(tx, p)
+	return links, cmp.Or(planErr, subErr, contactErr, methodErr, recallErr)
+}
+
+// recall fills in the links that a payment lost when a deleted record's number was used again.
+// The ledger still has them.
+func (links *guids) recall(tx *billing.Tx, p *canonical.Payment) error {
+	if len(p.Attempts) == 0 || (p.Subscription != 0 && p.Customer != 0) {
+		return nil
+	}
+	line, err := tx.Ledger().First(store.OfPayment(p.Number))
+	if line == nil {
+		return err
+	}
+	if p.Subscription != line.Subscription {
+		links.subscription, err = formerGUID(tx, canonical.KindSubscription, line.Subscription, line.At)
+	}
+	if p.Customer != line.Customer && err == nil {
+		links.contact, err = formerGUID(tx, canonical.KindCustomer, line.Customer, line.At)
+	}
+	return err
+}
+
+// formerGUID returns the guid of the deleted record that had number n at a time.
+func formerGUID(tx *billing.Tx, kind canonical.Kind, n canonical.Number, at time.Time) (string, error) {
+	for note, err := range tx.Notes(deletedSeries).All(store.Query{Index: store.WithKey(deletedKey(kind, n))}) {
+		if err != nil {
+			return "", err
+		}
+		if !note.CreatedAt.Before(at) {
+			return partOf[deletedPart](&note.Meta).GUID, nil
+		}
+	}
+	return "", nil
 }

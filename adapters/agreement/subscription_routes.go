@@ -79,8 +79,13 @@ func (r *request) saveSubscription(tx *billing.Tx, in subscriptionRequest, b can
 	if err := r.applySubscription(in, b, &r.Findings); err != nil {
 		return nil, err
 	}
+	start := b.Subscription.Start
 	if err := mapping.SaveSubscription(tx, b, &r.Findings); err != nil {
 		return nil, err
+	}
+	if kept := b.Subscription.Start; kept != start {
+		r.Warn(warnSchedule, "startDate", "startDate is %s, not %s, since this subscription bills the payments linked to it "+
+			"and starts with the first; move them in the dialect that made it", kept, start)
 	}
 	return r.replySubscription(tx, b)
 }

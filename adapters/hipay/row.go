@@ -69,6 +69,8 @@ func (r *rows) Save(s tastypie.Scope, n canonical.Number, in rowRequest) (tastyp
 	}
 	if err == nil && owner != 0 {
 		d, err = r.move(s, n, owner)
+	} else if err == nil {
+		d.warnIfShared(s, n)
 	}
 	if err != nil {
 		return tastypie.Saved{}, err
@@ -149,9 +151,11 @@ func (r *rows) take(s tastypie.Scope, from *draft, n canonical.Number) (canonica
 
 func (r *rows) Delete(s tastypie.Scope, n canonical.Number) error {
 	from, err := r.withRow(s, n)
-	if err == nil {
-		_, err = r.take(s, from, n)
+	if err != nil {
+		return err
 	}
+	from.warnIfShared(s, n)
+	_, err = r.take(s, from, n)
 	return err
 }
 

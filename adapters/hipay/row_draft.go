@@ -27,12 +27,24 @@ func newDraft(s tastypie.Scope, b bill) *draft {
 }
 
 func borrowsPlan(s tastypie.Scope, b canonical.Bundle) bool {
+	return b.Plan.Shared || !b.Plan.Inline || sharesPlan(s, b)
+}
+
+func sharesPlan(s tastypie.Scope, b canonical.Bundle) bool {
 	for n := range s.Tx.Subscriptions().Numbers(store.Query{Index: store.OfPlan(b.Plan.Number)}) {
 		if n != b.Subscription.Number {
 			return true
 		}
 	}
-	return b.Plan.Shared || !b.Plan.Inline
+	return false
+}
+
+// warnIfShared is for an edit of a row that does not say which of its subscriptions it is for.
+func (d *draft) warnIfShared(s tastypie.Scope, row canonical.Number) {
+	if d.borrowed && sharesPlan(s, d.bundle) {
+		s.Warn("shared_row", "subscription", "row %d belongs to several subscriptions, and this edit reaches only subscription %d, "+
+			"which gets a copy of its rows. To choose, nest the row in a PUT of the subscription", row, d.number)
+	}
 }
 
 func (d *draft) has(row canonical.Number) bool {
@@ -73,7 +85,9 @@ func (d *draft) save(s tastypie.Scope) error {
 	if err := d.saveSheet(s, edited); err != nil {
 		return err
 	}
-	for i, line := range d.price().Lines {
+	// A queue with nothing to come keeps its price, and with it a line, even if no row is left.
+	stored := d.price().Lines
+	for i, line := range stored[:min(len(stored), len(kept))] {
 		d.rows.lines[kept[i]].Number = line.Number
 		d.places[line.Number] = kept[i]
 	}

@@ -13,6 +13,7 @@ const (
 	billedAgain    CautionKind = "billed_again"
 	leftUnbilled   CautionKind = "left_unbilled"
 	neverBilled    CautionKind = "not_billed"
+	priceKept      CautionKind = "price_kept"
 	maxCautions                = 21 // one more than a reply has room for
 	maxBillsToName             = 1000
 )
@@ -84,6 +85,14 @@ func (tx *Tx) billsInPaidTime(b canonical.Bundle, first canonical.Date) string {
 		return "one more bill falls in it, on " + first.String()
 	}
 	return fmt.Sprintf("%d more bills fall in it, the first on %s", count, first)
+}
+
+// cautionOfPrice says if a queue has not kept the new price that an edit asked for.
+func (tx *Tx) cautionOfPrice(b canonical.Bundle, asked, was canonical.Money) {
+	if kept := b.Price().Money(); !asked.Same(was) && !asked.Same(kept) {
+		tx.caution(priceKept, "subscription %d stays at %s, not %s: its price is that of the payments linked to it, "+
+			"and none is still to come. Link one of the new amount", b.Subscription.Number, kept.Display(), asked.Display())
+	}
 }
 
 // cautionOfCustomer says if a subscription that is meant to bill has a customer who is not billed.

@@ -41,6 +41,7 @@ func (tx *Tx) followQueue(b canonical.Bundle) error {
 	sub.End = queue[len(queue)-1].Due
 	if len(coming) > 0 {
 		sub.NextDue = coming[0].Due
+		sub.End = coming[len(coming)-1].Due // a later one may have been answered ahead of its date
 		sub.Irregular = tx.leavesSchedule(b)
 		queue = coming
 	}
@@ -74,11 +75,11 @@ func (tx *Tx) advanceQueue(b canonical.Bundle) error {
 			break
 		}
 	}
-	if next == 0 || mixed != sub.Unpriced || sub.Refused {
+	outOfTurn := next == sub.NextDue // which may leave a gap, or bring the end forward
+	if next == 0 || mixed != sub.Unpriced || sub.Refused || outOfTurn {
 		return tx.followQueue(b)
 	}
-	outOfTurn := next == sub.NextDue // which may leave a gap
-	if sub.Irregular || outOfTurn {
+	if sub.Irregular {
 		sub.Irregular = tx.leavesSchedule(b)
 	}
 	sub.NextDue = next

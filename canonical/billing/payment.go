@@ -191,8 +191,10 @@ func (tx *Tx) authorise(p *canonical.Payment, method *canonical.PaymentMethod) e
 		return err
 	}
 	if b.Subscription != nil {
+		// Unlike an edit of the subscription, this leaves other payments the methods given for them.
+		before := *b.Subscription
 		b.Subscription.PaymentMethod = method.Number
-		if err := tx.SaveSubscription(b); err != nil {
+		if err := cmp.Or(tx.refresh(b, before), tx.cautionOfCustomer(b.Subscription)); err != nil {
 			return err
 		}
 	}

@@ -46,17 +46,35 @@ func (tx *Tx) updateSubscription(b canonical.Bundle) error {
 	if err := tx.checkSubscription(b, stored.Subscription); err != nil {
 		return err
 	}
+	tx.awaitPayer(b.Subscription, stored.Subscription)
 	if err := tx.writeOwnPlan(b); err != nil {
 		return err
 	}
 	if err := tx.reviseQueue(b, stored.Subscription, stored.Plan); err != nil {
 		return err
 	}
+	if err := tx.replaceMethod(b.Subscription, stored.Subscription.PaymentMethod); err != nil {
+		return err
+	}
+	asked := b.Price().Money()
 	if err := tx.refresh(b, *stored.Subscription); err != nil {
 		return err
 	}
+	tx.cautionOfPrice(b, asked, stored.Price().Money())
 	tx.cautionOfDates(b, tx.nextDate(stored))
 	return nil
+}
+
+// awaitPayer keeps an edit from starting a subscription that waits for a payment page. With no
+// payment method, each of its charges would be approved although nobody has agreed to pay.
+func (tx *Tx) awaitPayer(sub, stored *canonical.Subscription) {
+	_, hasPage := tx.engine.observer(sub.Origin).(Quoter)
+	if !hasPage || sub.PaymentMethod != 0 || !sub.Bills() || stored.Bills() {
+		return
+	}
+	sub.Status = canonical.SubscriptionPending
+	tx.caution(neverBilled, "subscription %d stays pending and is not billed, because no payer has approved it. "+
+		"Have its payment page approved, or give it a payment method", sub.Number)
 }
 
 func (tx *Tx) checkSubscription(b canonical.Bundle, previous *canonical.Subscription) error {
