@@ -195,7 +195,7 @@ func (r *request) warnOfUnreached(tx *billing.Tx, before, plan *canonical.Plan) 
 
 func (r *request) replyAgreement(a agreement) agreementReply {
 	if a.Subscription != nil {
-		r.Showing(a.Bundle, "")
+		r.warnOfOtherAmount(a.Bundle)
 	}
 	return r.showAgreement(a)
 }

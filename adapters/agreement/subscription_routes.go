@@ -215,10 +215,16 @@ func (r *request) pageOfSubscriptions(tx *billing.Tx, index store.Index, keep fu
 }
 
 func (r *request) replySubscription(tx *billing.Tx, b canonical.Bundle) (subscriptionReply, error) {
-	r.Showing(b, "")
-	// An inline plan's agreement shows the approved dates itself; any other cannot.
-	if sub := b.Subscription; sub.Approved != nil && !b.Plan.Inline && !sameSchedule(sub.Approved.Schedule, b.Plan.Schedule) {
-		r.warnOfApproved(sub)
+	r.warnOfOtherAmount(b)
+	if sub := b.Subscription; sub.Approved != nil {
+		// An agreement shows the approved dates only while it is this subscription's alone.
+		a, err := loadAgreement(tx, b.Plan)
+		if err != nil {
+			return subscriptionReply{}, err
+		}
+		if !sameSchedule(sub.Approved.Schedule, a.schedule()) {
+			r.warnOfApproved(sub)
+		}
 	}
 	return r.describeSubscription(tx, b)
 }
@@ -236,6 +242,15 @@ func (m mapper) describeSubscription(tx *billing.Tx, b canonical.Bundle) (subscr
 		out.entityError = entityError{ErrorCode: codeMethodProblem, ErrorDescription: "The payment method has expired or failed"}
 	}
 	return out, err
+}
+
+// warnOfOtherAmount adds this dialect's own subscriptions to those that Showing warns of, since their
+// payer too may have approved another amount on another dialect's page.
+func (r *request) warnOfOtherAmount(b canonical.Bundle) {
+	r.Showing(b, "")
+	if b.Subscription.Origin == dialectName && !b.Price().Money().Same(b.Terms().Money) {
+		r.warnOfApproved(b.Subscription)
+	}
 }
 
 func (r *request) warnOfApproved(sub *canonical.Subscription) {
