@@ -29,7 +29,7 @@ func (e *endpoint) describe(op *apispec.Operation) {
 	op.SetTypes(map[string]apispec.Schema{"format": apispec.Text("json, xml, jsv or csv, for the reply.")})
 	op.AddParameters(apispec.Parameter{
 		Name: "callback", In: apispec.InQuery, Description: "The function to which a JSONP reply is passed.",
-		Schema: apispec.Schema{Type: "string", Pattern: plainName().String()},
+		Schema: apispec.Schema{Type: "string", Pattern: plainName.String()},
 	})
 	switch {
 	case !e.takesBody():

@@ -6,7 +6,6 @@ import (
 	"regexp"
 	"slices"
 	"strings"
-	"sync"
 
 	"github.com/billbox/billbox/adapters"
 	"github.com/billbox/billbox/adapters/internal/wire"
@@ -23,11 +22,8 @@ const (
 	formatHTML format = "text/html" // answered as JSON
 )
 
-// plainName is all that a JSONP callback may be, since a browser runs it. Its counts make it
-// slow to compile, so that is left out of the start.
-var plainName = sync.OnceValue(func() *regexp.Regexp {
-	return regexp.MustCompile(`^[A-Za-z_$][\w$]{0,63}(\.[A-Za-z_$][\w$]{0,63}){0,7}$`)
-})
+// plainName is all that a JSONP callback may be, since a browser runs it.
+var plainName = regexp.MustCompile(`^[A-Za-z_$][\w$]{0,63}(\.[A-Za-z_$][\w$]{0,63}){0,7}$`)
 
 // formatNamed returns the format that a suffix, a query or a pre-defined route names, if any.
 func formatNamed(name string) format {
@@ -95,7 +91,7 @@ func negotiate(header http.Header, t target) format {
 
 // checkOptions looks at the parameters that are the framework's own, before anything is changed.
 func (t target) checkOptions(f *adapters.Findings) error {
-	if callback := t.option("callback"); callback != "" && !plainName().MatchString(callback) {
+	if callback := t.option("callback"); callback != "" && !plainName.MatchString(callback) {
 		return adapters.Refusal(adapters.Invalid, adapters.FieldError{
 			Field: "callback", Rule: "pattern", Message: "callback must be a plain function name, such as onReply or app.onReply",
 		})
@@ -118,7 +114,7 @@ func (s *Service) write(request *http.Request, t target, name string, document a
 	case chosen == formatCSV:
 		reply.Header.Set("Content-Disposition", `attachment;filename="`+name+`.csv"`)
 		reply.Body, err = s.codec.CSV(document)
-	case callback != "" && plainName().MatchString(callback):
+	case callback != "" && plainName.MatchString(callback):
 		chosen = "application/javascript; charset=utf-8"
 		reply.Body, err = wire.Marshal(document)
 		reply.Body = slices.Concat([]byte(callback+"("), reply.Body, []byte(")"))
