@@ -154,9 +154,6 @@ func (d *Driver) endRound() {
 	<-d.turn
 }
 
-// Busy reports whether Exclusive would cut something short.
-func (d *Driver) Busy() bool { return len(d.turn) > 0 }
-
 // Exclusive cuts short whatever the driver is doing, and runs fn, which replaces the sandbox's
 // records, with nothing in flight.
 func (d *Driver) Exclusive(fn func() error) error {
