@@ -71,7 +71,9 @@ func (b *bench) run(parts []string) (err error) {
 		}
 	}()
 	b.billbox = filepath.Join(b.dir, "billbox")
-	output(exec.Command("go", "build", "-tags", "nomsgpack", "-o", b.billbox, "github.com/billbox/billbox/cmd/billbox"))
+	build := exec.Command("go", "build", "-tags", "nomsgpack", "-ldflags=-s", "-o", b.billbox, "github.com/billbox/billbox/cmd/billbox")
+	build.Env = append(os.Environ(), "CGO_ENABLED=0") // as the image is built
+	output(build)
 	measures := map[string]func(){
 		"speed": b.speed, "clock": b.clock, "scale": b.scale, "growth": b.growth, "snapshot": b.snapshot, "files": b.files,
 	}
