@@ -13,6 +13,7 @@ const (
 	billedAgain    CautionKind = "billed_again"
 	leftUnbilled   CautionKind = "left_unbilled"
 	neverBilled    CautionKind = "not_billed"
+	otherPayer     CautionKind = "other_payer"
 	priceKept      CautionKind = "price_kept"
 	maxCautions                = 21 // one more than a reply has room for
 	maxBillsToName             = 1000
@@ -95,6 +96,19 @@ func (tx *Tx) cautionOfPrice(b canonical.Bundle, asked, was canonical.Money) {
 	}
 }
 
+// cautionOfPayer says if a payment has moved to a customer who did not give its payment method.
+func (tx *Tx) cautionOfPayer(p, previous *canonical.Payment) error {
+	if p.Customer == 0 || p.Customer == previous.Customer {
+		return nil
+	}
+	method, err := tx.PaymentMethods().Lookup(p.PaymentMethod)
+	if method != nil && method.Customer != 0 && method.Customer != p.Customer {
+		tx.caution(otherPayer, "payment %d is now customer %d's, but will be charged to the payment method that customer %d gave. "+
+			"If they are not one person, give it another method", p.Number, p.Customer, method.Customer)
+	}
+	return err
+}
+
 // cautionOfCustomer says if a subscription that is meant to bill has a customer who is not billed.
 func (tx *Tx) cautionOfCustomer(sub *canonical.Subscription) error {
 	if !sub.Bills() && sub.Status != canonical.SubscriptionPending {
@@ -103,6 +117,9 @@ func (tx *Tx) cautionOfCustomer(sub *canonical.Subscription) error {
 	customer, err := tx.Customers().Lookup(sub.Customer)
 	if customer == nil || customer.Status == canonical.CustomerActive {
 		return err
+	}
+	if customer.Status == canonical.CustomerPending && sub.Status == canonical.SubscriptionPending {
+		return nil // both wait, so nothing is amiss
 	}
 	standing := string(customer.Status)
 	if customer.Status == canonical.CustomerArchived {

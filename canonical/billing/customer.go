@@ -47,6 +47,10 @@ func (tx *Tx) releaseMethod(m *canonical.PaymentMethod) error {
 		return err
 	}
 	// A queue never charges one customer's method for another's payments.
+	if heir != nil && heir.Queued && heir.Bills() {
+		tx.caution(neverBilled, "the payments of subscription %d will be declined, because its payment method is deleted with customer %d. "+
+			"Give it another", heir.Number, m.Customer)
+	}
 	if heir == nil || heir.Queued {
 		return tx.DeletePaymentMethod(m)
 	}

@@ -18,7 +18,9 @@ func (tx *Tx) followQueue(b canonical.Bundle) error {
 	coming := slices.DeleteFunc(slices.Clone(queue), func(p *canonical.Payment) bool { return p.Status != canonical.PaymentScheduled })
 	for _, p := range queue {
 		sub.Customer = cmp.Or(sub.Customer, p.Customer)
-		sub.PaymentMethod = cmp.Or(sub.PaymentMethod, p.PaymentMethod)
+		if sub.PaymentMethod == 0 && p.PaymentMethod != 0 && speaksFor(sub, p, coming) {
+			sub.PaymentMethod = p.PaymentMethod
+		}
 	}
 	sub.Refused = sub.Refused && sub.PaymentMethod == 0
 	setQueueStatus(sub, len(queue), len(coming))

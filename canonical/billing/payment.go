@@ -46,6 +46,9 @@ func (tx *Tx) SavePayment(p *canonical.Payment) (err error) {
 	if err := tx.edit(canonical.Updated, p, previous); err != nil {
 		return err
 	}
+	if err := tx.cautionOfPayer(p, previous); err != nil {
+		return err
+	}
 	b, err := tx.owner(p)
 	if b.Subscription == nil || err != nil {
 		return err
@@ -54,7 +57,9 @@ func (tx *Tx) SavePayment(p *canonical.Payment) (err error) {
 	if p.Customer != previous.Customer && before.Customer == previous.Customer {
 		b.Subscription.Customer = 0 // so that it takes its customer from its payments anew
 	}
-	followMethod(b.Subscription, p, previous.PaymentMethod)
+	if err := tx.followMethod(b.Subscription, p, previous.PaymentMethod); err != nil {
+		return err
+	}
 	if err := tx.refresh(b, before); err != nil {
 		return err
 	}
@@ -193,7 +198,9 @@ func (tx *Tx) authorise(p *canonical.Payment, method *canonical.PaymentMethod) e
 	if b.Subscription != nil {
 		// Unlike an edit of the subscription, this leaves other payments the methods given for them.
 		before := *b.Subscription
-		b.Subscription.PaymentMethod = method.Number
+		if err := tx.lendMethod(b.Subscription, p, method.Number); err != nil {
+			return err
+		}
 		if err := cmp.Or(tx.refresh(b, before), tx.cautionOfCustomer(b.Subscription)); err != nil {
 			return err
 		}

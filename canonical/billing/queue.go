@@ -45,6 +45,7 @@ func (tx *Tx) Enqueue(b canonical.Bundle, p *canonical.Payment) error {
 	if err := tx.refresh(b, before); err != nil {
 		return err
 	}
+	tx.cautionOfDates(b, before.NextDue)
 	return tx.cautionOfCustomer(sub)
 }
 
@@ -145,35 +146,5 @@ func periodStart(d canonical.Date, unit canonical.Unit) canonical.Date {
 		return d.AddDays(1 - d.Weekday())
 	default:
 		return d
-	}
-}
-
-// replaceMethod moves the coming payments that name a queue's replaced method to its new one.
-func (tx *Tx) replaceMethod(sub *canonical.Subscription, replaced canonical.Number) error {
-	if !sub.Queued || replaced == 0 || sub.PaymentMethod == replaced {
-		return nil
-	}
-	method, err := tx.PaymentMethods().Lookup(sub.PaymentMethod)
-	if method == nil {
-		return err
-	}
-	return each(tx.Payments(), store.OfSubscription(sub.Number), func(p *canonical.Payment) error {
-		if p.Status != canonical.PaymentScheduled || p.PaymentMethod != replaced {
-			return nil
-		}
-		before := *p
-		p.PaymentMethod = method.Number
-		if p.Via != "" {
-			p.Via = method.Type
-		}
-		return tx.edit(canonical.Updated, p, &before)
-	})
-}
-
-// followMethod decides whether a queued payment's new method, in place of replaced, pays for the
-// rest of the queue as well: it does if it replaces the queue's own, or if the payment is the next.
-func followMethod(sub *canonical.Subscription, p *canonical.Payment, replaced canonical.Number) {
-	if p.PaymentMethod != replaced && (sub.PaymentMethod == replaced || (p.PaymentMethod != 0 && p.Due <= sub.NextDue)) {
-		sub.PaymentMethod = p.PaymentMethod
 	}
 }

@@ -61,7 +61,11 @@ func (tx *Tx) updateSubscription(b canonical.Bundle) error {
 		return err
 	}
 	tx.cautionOfPrice(b, asked, stored.Price().Money())
-	tx.cautionOfDates(b, tx.nextDate(stored))
+	was := tx.nextDate(stored)
+	if stored.Subscription.Status == canonical.SubscriptionCompleted {
+		was = 0 // its dates may have moved while it had none to bill
+	}
+	tx.cautionOfDates(b, was)
 	return nil
 }
 

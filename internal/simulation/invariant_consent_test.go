@@ -135,6 +135,9 @@ func (d debit) judgeNoMethod() {
 	if _, ordered := d.machine.model.orders[d.line.Payment]; !ordered || d.consent.refused {
 		d.fail("has no payer's consent")
 	}
+	if d.consent.hasGuest {
+		return // Exception: another customer's method may pay for their one payment alone.
+	}
 	locked := find(d.state.Payments, d.line.Payment).Via
 	suits := func(n number) bool {
 		return !d.isAnothers(n) && (locked == "" || locked == find(d.state.Methods, n).Type)

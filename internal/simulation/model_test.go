@@ -20,6 +20,7 @@ type consent struct {
 	amount   money    // of each new bill; a queue's are in its orders
 	methods  []number // given for it, and not replaced since
 	refused  bool     // its payer said no, and has given no method
+	hasGuest bool     // a method was given for a payment that is not of the queue's own customer
 	approval *page    // the terms of a HiPay page, while they hold
 	since    number   // the ledger's last line before it was made
 }
@@ -98,7 +99,10 @@ func (m *machine) gaveFor(p payment, given number) {
 	m.model.amend(p.Subscription, func(c *consent) {
 		c.refused = false
 		c.methods = with(without(c.methods, previous.method), given)
-		if m.seen.queueOf(p.Subscription)[0].Number == p.Number {
+		if p.Customer == 0 || p.Customer != find(m.seen.Subscriptions, p.Subscription).Customer {
+			c.hasGuest = true
+			c.methods = with(c.methods, previous.method)
+		} else if m.seen.queueOf(p.Subscription)[0].Number == p.Number {
 			c.methods = []number{given}
 		}
 	})
