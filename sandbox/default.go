@@ -129,7 +129,7 @@ func (s *Server) plantFile(w *registry.World, path string) error {
 	if err != nil {
 		return fmt.Errorf("%w; a seed is %s, %s, or a snapshot or fixture file", err, registry.SeedDemo, registry.SeedNone)
 	}
-	defer seed.Close()
+	defer func() { _ = seed.Close() }()
 	if snapshot.Is(seed) {
 		if err := s.worlds.Plant(w, seed); err != nil {
 			return fmt.Errorf("%s: %w", path, err)
@@ -152,7 +152,7 @@ func (s *Server) readSeed(path string) (*snapshot.File, error) {
 	if err != nil {
 		return nil, err
 	}
-	defer file.Close()
+	defer func() { _ = file.Close() }()
 	if info, err := file.Stat(); err == nil && info.Size() > snapshot.MaxSize {
 		return nil, fmt.Errorf("%s: %w", path, snapshot.TooLarge())
 	}

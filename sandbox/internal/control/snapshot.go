@@ -49,7 +49,7 @@ func (a *API) putSnapshot(c *adapters.Call, w *registry.World) (adapters.Reply, 
 	if err != nil {
 		return adapters.Reply{}, err
 	}
-	defer file.Close()
+	defer func() { _ = file.Close() }()
 	_, parameters, _ := mime.ParseMediaType(c.Request.Header.Get("Content-Type")) // any type will do, or none
 	if err := a.worlds.Restore(w, file, parameters["charset"]); err != nil {
 		return adapters.Reply{}, err

@@ -30,7 +30,7 @@ func Read(f *File, charset string, use func(store.Settings, store.Stream) error)
 		if err != nil {
 			return err
 		}
-		defer f.Close()
+		defer func() { _ = f.Close() }()
 	}
 	o, err := outlineOf(f)
 	if err != nil {
