@@ -78,6 +78,7 @@ func TestAMistakeQuotesWhatWasWrittenAndNamesItsCause(t *testing.T) {
 		{"  - outcomes: decline", "4: outcomes takes a list, such as [decline]"},
 		{get + "     expect: {status: 200}", "5: the indentation of this line does not fit the lines around it; remove a space"},
 		{get + "    json: {a: 1}\n\n     expect: {status: 200}", "7: the indentation"},
+		{get + "     expect: {status: 200}\n" + get + "     expect: {status: 200}", "5: the indentation"},
 		{get + "   expect: {status: 200}", "5: the indentation of this line does not fit the lines around it; add a space"},
 		{"   - {request: GET /y, expect: 200}\n  - clock: 1d", "4: the indentation"},
 		{get + "    expect:\n      status: 200\n       json: {a: 1}", "7: the indentation"},

@@ -76,10 +76,17 @@ func findIndentation(lines [][]byte, blamed int) *Error {
 		}
 		return i
 	}
-	return cmp.Or(tryMoving(lines, blamed, neighbour(1)), tryMoving(lines, neighbour(-1)))
+	search := func(lines [][]byte) *Error {
+		return cmp.Or(tryMoving(lines, blamed, neighbour(1)), tryMoving(lines, neighbour(-1)))
+	}
+	// The same slip may come again further down, so the second search stops short of that.
+	return cmp.Or(search(lines), search(lines[:min(neighbour(1)+1, len(lines))]))
 }
 
 func tryMoving(lines [][]byte, suspects ...int) *Error {
+	if _, mistake := parseSyntax(bytes.Join(lines, []byte("\n"))); mistake == nil {
+		return nil
+	}
 	moves := []struct {
 		spaces int
 		fix    string

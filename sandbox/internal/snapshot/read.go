@@ -123,7 +123,7 @@ func (o *outline) readMember(name string) error {
 		return o.eachMember("records", o.findRecords)
 	case "format", "version", "revision", "settings", "state", "sequences":
 		value, err := o.decoder.ReadValue()
-		o.members[lower] = bytes.Clone(value)
+		o.members[lower] = plainFigures(bytes.Clone(value))
 		return err
 	default:
 		return o.skipOdd(fmt.Sprintf("%.60s", name), "is not a known field; correct its name or remove it")
@@ -158,7 +158,7 @@ func (f *File) listAt(offset int64) iter.Seq2[json.RawMessage, error] {
 		}
 		for decoder.PeekKind() != ']' {
 			item, err := decoder.ReadValue()
-			if !yield(json.RawMessage(item), err) || err != nil {
+			if !yield(plainFigures(item), err) || err != nil {
 				return
 			}
 		}

@@ -43,7 +43,7 @@ func TestMain(m *testing.M) {
 func TestSourcesAreKnownToTheTestCache(t *testing.T) {
 	sources := 0
 	must(t, filepath.WalkDir(repository, func(path string, entry fs.DirEntry, err error) error {
-		if err == nil && (entry.Name() == ".git" || entry.Name() == "node_modules") {
+		if err == nil && entry.IsDir() && (entry.Name() == ".git" || entry.Name() == "node_modules") {
 			return filepath.SkipDir
 		}
 		if strings.HasSuffix(path, ".go") {
