@@ -113,7 +113,24 @@ func (subscriptions) Save(s tastypie.Scope, n canonical.Number, in subscriptionR
 		return tastypie.Saved{}, err
 	}
 	edited.warnOfNewTotal(s, before)
-	return tastypie.Saved{ID: edited.number, Created: created}, nil
+	return tastypie.Saved{ID: edited.number, Created: created}, warnOfOtherDeadline(s, b, in.Deadline)
+}
+
+// warnOfOtherDeadline is for a subscription whose deadline is its next bill, if that is not the date that was sent.
+func warnOfOtherDeadline(s tastypie.Scope, b canonical.Bundle, sent *string) error {
+	if sent == nil || keepsOwnDates(b) {
+		return nil
+	}
+	asked, err := parseDate(deadlineField, *sent, new(adapters.Findings)) // its findings have been reported
+	if err != nil {
+		return err
+	}
+	next, err := s.Tx.NextBill(b)
+	if shown, _ := datesOf(b, next); shown != asked {
+		s.Warn("no_next_bill", deadlineField, "subscription %d shows the deadline %s, since nothing will be billed on %s: that date "+
+			"has passed, or the subscription is not billed then. Read it in the dialect that made it", b.Subscription.Number, shown, asked)
+	}
+	return err
 }
 
 func (subscriptions) Delete(s tastypie.Scope, n canonical.Number) error {
