@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"os"
+	"runtime"
 	"runtime/debug"
 	"slices"
 	"testing"
@@ -26,6 +27,7 @@ func TestMain(m *testing.M) {
 	for name, value := range map[string]any{"rapid.checks": runsPerBatch, "rapid.steps": meanSteps, "rapid.nofailfile": true} {
 		setFlag(name, value)
 	}
+	runtime.GOMAXPROCS(1)   // client and server take turns, so a second core would only spin
 	debug.SetGCPercent(800) // the heap is small, and nearly all of it is garbage
 	os.Exit(m.Run())
 }
