@@ -38,6 +38,10 @@ func parseInPieces(data []byte, size int, listKeys []string) (Ref, error) {
 		return nil, err
 	}
 	r := longReader{reader: newReader(), size: size, listKeys: listKeys}
+	if isJSONObject(text) {
+		document, err := r.jsonObject(block{text: text, line: 1})
+		return refer(&Node{Kind: List, Items: []*Node{document}}), err
+	}
 	documents, err := r.list(block{text: text, line: 1}, documentStart, r.parse, block.content)
 	return refer(documents), err
 }

@@ -38,6 +38,8 @@ func TestAFileReadsTheSameInPiecesAsWhole(t *testing.T) {
 		"'steps':\r\n  - a: 1\r\n    b: |\r\n      x\r\n  - c: {\r\n      d: 1\r\n    }\r\n",
 		"fixtures:\n  - &first\n    steps: &shared\n      - 1\n  - steps: *shared\n  -   steps:\n        - - 1\n          - 2\n  - *first",
 		"steps:\n  - a\n...\nsteps:\n  - b\n...\n",
+		`{"name":"a: b","n":1.50,"steps":[],"vars":{"x":null}}`,
+		"\n{\n  \"fixtures\": [\n    {\"name\": \"\\u00e9\", \"steps\": [\n 1, {\"a\": [true]},\n\"two\"]},\n    {}\n  ],\n  \"setup\": null\n}\n",
 		"  name: indented\n  setup:\n  steps:\n    - 1\n",
 	}
 	names, _ := fs.Glob(fixtures.Suite(), "*/*.yaml")
