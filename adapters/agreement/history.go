@@ -147,15 +147,16 @@ func (links *guids) recall(tx *billing.Tx, p *canonical.Payment) error {
 	return err
 }
 
-// formerGUID returns the guid of the deleted record that had number n at a time.
-func formerGUID(tx *billing.Tx, kind canonical.Kind, n canonical.Number, at time.Time) (string, error) {
+// formerGUID returns the guid of the deleted record that had number n at a time, or had had it last.
+func formerGUID(tx *billing.Tx, kind canonical.Kind, n canonical.Number, at time.Time) (guid string, err error) {
 	for note, err := range tx.Notes(deletedSeries).All(store.Query{Index: store.WithKey(deletedKey(kind, n))}) {
 		if err != nil {
 			return "", err
 		}
+		guid = partOf[deletedPart](&note.Meta).GUID
 		if !note.CreatedAt.Before(at) {
-			return partOf[deletedPart](&note.Meta).GUID, nil
+			break
 		}
 	}
-	return "", nil
+	return guid, nil
 }
