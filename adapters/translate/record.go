@@ -185,15 +185,15 @@ func validate(b canonical.Bundle) error {
 // reportWarnings keeps those that bear on a value. The rest tell how to please the source's provider.
 func (j *job) reportWarnings() {
 	for _, w := range j.Warnings {
-		switch {
-		case w.Code == adapters.WarnRounded:
+		switch w.Code {
+		case adapters.WarnRounded:
 			j.Lose(transfer.Approximated, w.Field, "%s", w.Message)
-		case w.Code == adapters.WarnDuplicate:
+		case adapters.WarnDuplicate:
 			j.Lose(transfer.Dropped, w.Field, "%s", w.Message)
 			if j.bearsAnywhere(w.Field) {
 				j.Doubt("%s is given twice, and which value the source bills by cannot be told. Remove the other.", w.Field)
 			}
-		case w.Code == warnGuessed:
+		case warnGuessed:
 			j.Note("The text is not UTF-8 and declares no other encoding, so it was read as Windows-1252.")
 		}
 	}

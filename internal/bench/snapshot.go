@@ -58,7 +58,7 @@ func (b *bench) refuseToTake(billbox *process, sizeOfYear int) {
 func (b *bench) refuseToRestore(billbox *process) {
 	connection, err := net.Dial("tcp", strings.TrimPrefix(billbox.url, "http://"))
 	check(err)
-	defer connection.Close()
+	defer func() { check(connection.Close()) }()
 	took := seconds(func() {
 		fmt.Fprintf(connection, "PUT %s HTTP/1.1\r\nHost: localhost\r\nContent-Length: %d\r\n\r\n", snapshotPath, snapshotLimit+1)
 		response, err := http.ReadResponse(bufio.NewReader(connection), nil)
