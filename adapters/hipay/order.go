@@ -64,7 +64,7 @@ func (b bill) warnIfEdited(s tastypie.Scope, checkout *canonical.Checkout) {
 	offered := describeTerms(checkout.Money, periodOf(checkout.Schedule))
 	var present period
 	if b.invoice == nil {
-		present = periodOf(b.bundle.Plan.Schedule)
+		present = periodOf(shownSchedule(b.bundle))
 	}
 	asked := describeTerms(b.asked(s, new(adapters.Findings)), present)
 	if asked != offered {

@@ -96,6 +96,14 @@ func keepsOwnDates(b canonical.Bundle) bool {
 	return sub.Origin == dialectName && (sub.Approved != nil || sub.Status == canonical.SubscriptionPending) && periodOf(b.Plan.Schedule) != ""
 }
 
+// shownSchedule is the one whose period a subscription shows, and so the one that its page offers.
+func shownSchedule(b canonical.Bundle) canonical.Schedule {
+	if keepsOwnDates(b) {
+		return b.Plan.Schedule
+	}
+	return b.Terms().Schedule
+}
+
 // datesOf returns the deadline and the period. Any other subscription shows next, the date of its
 // next bill, or its last date if that is zero.
 func datesOf(b canonical.Bundle, next canonical.Date) (canonical.Date, period) {

@@ -101,6 +101,9 @@ func (t transactions) Save(s tastypie.Scope, _ canonical.Number, in payRequest) 
 	if err != nil {
 		return tastypie.Saved{}, err
 	}
+	if b.invoice == nil {
+		checkout.Schedule = shownSchedule(b.bundle)
+	}
 	if err := s.Tx.OpenCheckout(checkout); err != nil {
 		return tastypie.Saved{}, t.kind.rename(err)
 	}

@@ -7,7 +7,8 @@ import (
 	"github.com/billbox/billbox/canonical/store"
 )
 
-// OpenCheckout creates a checkout. A subscription's takes the plan's schedule as it is at present.
+// OpenCheckout creates a checkout. A subscription's takes the plan's schedule as it is at present,
+// unless it has one.
 func (tx *Tx) OpenCheckout(c *canonical.Checkout) error {
 	c.Money, c.Outcome = canonical.NewMoney(c.Amount, c.Currency), ""
 	if err := cmp.Or(
@@ -20,7 +21,9 @@ func (tx *Tx) OpenCheckout(c *canonical.Checkout) error {
 		if err != nil {
 			return err
 		}
-		c.Schedule = b.Plan.Schedule
+		if c.Schedule.Unit == "" {
+			c.Schedule = b.Plan.Schedule
+		}
 		if c.Schedule.Unit == canonical.Manual || len(c.Schedule.Months) > 0 {
 			return canonical.Invalid("subscription", "has no fixed interval: it is billed %s", c.Schedule)
 		}
