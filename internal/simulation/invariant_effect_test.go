@@ -30,6 +30,7 @@ func (m *machine) probeSomeMembers() bool {
 		return false
 	}
 	m.sent = true
+	probe.onQueue = sub.Queued
 	members := probe.members()
 	m.Shuffle(len(members), func(i, j int) { members[i], members[j] = members[j], members[i] })
 	for _, member := range members[:min(len(members), 10)] {
@@ -48,6 +49,7 @@ type probe struct {
 	sample  request
 	route   route
 	usual   outcome // the sample's
+	onQueue bool
 }
 
 type outcome struct {
@@ -107,6 +109,8 @@ func (p probe) judgeVariant(variant request, path []string, value tree) string {
 	switch {
 	case slices.ContainsFunc(o.warnings, isAboutIt), alike(shown, value), isIgnoredByDesign(name):
 		return ""
+	case p.onQueue && matchesAny(name, `\.(EndDate|expiresAfterDate)$`) && plain(shown) < plain(value):
+		return "" // Exception: a queue ends with the last payment that its new end leaves.
 	case shown != nil && !isShownOtherwise(name):
 		return fmt.Sprintf("%s: %s was sent as %v with no warning, and is %v", p.route, name, value, shown)
 	case fmt.Sprint(o.shown) == fmt.Sprint(p.usual.shown) && p.fork.must(control.get("/snapshot")).body == p.usual.snapshot:
