@@ -31,6 +31,7 @@ func (m *machine) probeSomeMembers() bool {
 	}
 	m.sent = true
 	probe.onQueue = sub.Queued
+	probe.onSharedRows = m.seen.sharesPlan(sub)
 	members := probe.members()
 	m.Shuffle(len(members), func(i, j int) { members[i], members[j] = members[j], members[i] })
 	for _, member := range members[:min(len(members), 10)] {
@@ -44,12 +45,13 @@ func (m *machine) probeSomeMembers() bool {
 
 // probe sends a request and its variants, each to the same records, in a fork.
 type probe struct {
-	machine *machine
-	fork    box
-	sample  request
-	route   route
-	usual   outcome // the sample's
-	onQueue bool
+	machine      *machine
+	fork         box
+	sample       request
+	route        route
+	usual        outcome // the sample's
+	onQueue      bool
+	onSharedRows bool
 }
 
 type outcome struct {
@@ -111,6 +113,8 @@ func (p probe) judgeVariant(variant request, path []string, value tree) string {
 		return ""
 	case p.onQueue && matchesAny(name, `\.(EndDate|expiresAfterDate)$`) && plain(shown) < plain(value):
 		return "" // Exception: a queue ends with the last payment that its new end leaves.
+	case p.onSharedRows && name == "hipay/SubscriptionRowRequest.subscription":
+		return "" // Exception: a shared row is on all of its plan's subscriptions already, and names only one.
 	case shown != nil && !isShownOtherwise(name):
 		return fmt.Sprintf("%s: %s was sent as %v with no warning, and is %v", p.route, name, value, shown)
 	case fmt.Sprint(o.shown) == fmt.Sprint(p.usual.shown) && p.fork.must(control.get("/snapshot")).body == p.usual.snapshot:

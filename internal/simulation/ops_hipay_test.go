@@ -166,7 +166,7 @@ func (m *machine) hipayReprice(sub subscription) bool {
 		edits = append(edits, hipay.patch(row.URI, `{"price_excl_vat":%s}`, m.amount()), hipay.delete(row.URI))
 	}
 	edit := pick(m.dice, edits...)
-	if edit.path != path && len(where(m.seen.Subscriptions, func(other subscription) bool { return other.Plan == sub.Plan })) > 1 {
+	if edit.path != path && m.seen.sharesPlan(sub) {
 		return false // a shared row's URI does not say whose it is
 	}
 	answer := m.send(edit)

@@ -167,3 +167,7 @@ func (s *state) queueOf(sub number) []payment {
 	slices.SortStableFunc(queue, func(a, b payment) int { return a.NotBefore.Compare(b.NotBefore) })
 	return queue
 }
+
+func (s *state) sharesPlan(sub subscription) bool {
+	return slices.ContainsFunc(s.Subscriptions, func(other subscription) bool { return other.Plan == sub.Plan && other.Number != sub.Number })
+}
