@@ -115,6 +115,8 @@ func (p probe) judgeVariant(variant request, path []string, value tree) string {
 		return "" // Exception: a queue ends with the last payment that its new end leaves.
 	case p.onSharedRows && name == "hipay/SubscriptionRowRequest.subscription":
 		return "" // Exception: a shared row is on all of its plan's subscriptions already, and names only one.
+	case p.onSharedRows && strings.HasPrefix(name, "hipay/SubscriptionRowRequest.") && o.warned() && p.usual.warned():
+		return "" // Exception: the edit goes to a copy of the row, under the warning that the sample drew too.
 	case shown != nil && !isShownOtherwise(name):
 		return fmt.Sprintf("%s: %s was sent as %v with no warning, and is %v", p.route, name, value, shown)
 	case fmt.Sprint(o.shown) == fmt.Sprint(p.usual.shown) && p.fork.must(control.get("/snapshot")).body == p.usual.snapshot:
