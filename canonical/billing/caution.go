@@ -14,6 +14,7 @@ const (
 	leftUnbilled   CautionKind = "left_unbilled"
 	neverBilled    CautionKind = "not_billed"
 	otherPayer     CautionKind = "other_payer"
+	chargedOnHold  CautionKind = "charged_on_hold"
 	priceKept      CautionKind = "price_kept"
 	maxCautions                = 21 // one more than a reply has room for
 	maxBillsToName             = 1000

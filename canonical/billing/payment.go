@@ -108,6 +108,10 @@ func (tx *Tx) ChargePayment(p *canonical.Payment) error {
 	if o.Subscription.Refused {
 		return canonical.Conflict("the payer refused to pay subscription %d, so nothing is collected until it has a payment method", p.Subscription)
 	}
+	if obstacle := o.Obstacle(p); obstacle != "" && !isNew(o.Subscription) {
+		tx.caution(chargedOnHold, "payment %d was processed as asked, although the clock would not bill subscription %d: %s. "+
+			"If that is not meant, refund it", p.Number, p.Subscription, obstacle)
+	}
 	return tx.processWith(o, p, "")
 }
 

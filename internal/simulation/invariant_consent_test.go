@@ -167,6 +167,9 @@ func (d debit) judgeStanding() {
 	if d.machine.reach.onPage && !d.byClock {
 		return // the payer is there, and pays
 	}
+	if d.machine.reach.insists && !d.byClock {
+		return // Exception: a due payment can be processed by request while on hold, with a warning.
+	}
 	if !d.byClock {
 		d.state = d.machine.seen
 		d.sub = find(d.state.Subscriptions, d.sub.Number)

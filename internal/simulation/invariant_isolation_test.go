@@ -17,6 +17,7 @@ type reach struct {
 	// outcomes are the subscriptions whose charges may succeed or fail anew, on the same dates.
 	outcomes []number
 	onPage   bool // the payer is answering
+	insists  bool // the merchant has asked for a charge, and been warned
 }
 
 func (m *machine) reachPayment(p payment) {

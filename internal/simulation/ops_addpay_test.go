@@ -193,7 +193,9 @@ func (m *machine) addpayProcess(p payment) bool {
 	if p.NotBefore.After(m.seen.now) && !m.chance(8) {
 		return false
 	}
-	return m.send(addpay.patch(transactionPath(p)+pick(m.dice, "", "/services/DIRECTPAY"), "")).ok()
+	answer := m.send(addpay.patch(transactionPath(p)+pick(m.dice, "", "/services/DIRECTPAY"), ""))
+	m.reach.insists = answer.warned()
+	return answer.ok()
 }
 
 func (m *machine) addpayRefund(p payment) bool {
