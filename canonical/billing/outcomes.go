@@ -2,6 +2,7 @@ package billing
 
 import (
 	"strconv"
+	"strings"
 
 	"github.com/billbox/billbox/canonical"
 )
@@ -40,12 +41,23 @@ const (
 	maxParts = maxScript / partSize
 )
 
+const scriptPrefix = "outcomes/"
+
 func scriptState(subscription canonical.Number, part int) string {
-	name := "outcomes/" + subscription.String()
+	name := scriptPrefix + subscription.String()
 	if part > 0 {
 		name += "/" + strconv.Itoa(part)
 	}
 	return name
+}
+
+// isScriptState reports whether a name is one that scriptState gives, and so one that billing would read.
+func isScriptState(name string) bool {
+	numbers := strings.TrimPrefix(name, scriptPrefix)
+	owner, partText, _ := strings.Cut(numbers, "/")
+	subscription, _ := canonical.ParseNumber(owner) // text that is no number does not give the name back
+	part, _ := strconv.Atoi(partText)
+	return part <= maxParts && name == scriptState(subscription, part)
 }
 
 // Scripted returns what is left of a script.

@@ -82,6 +82,10 @@ func checkState(state map[string]json.RawMessage) error {
 			}
 			continue
 		}
+		if !isScriptState(name) {
+			return canonical.Invalid(field, "is not a known name; the state holds only %s and scripts such as %s",
+				clockState, scriptState(1, 0))
+		}
 		script, err := readState[[]canonical.Outcome](field, state[name])
 		if err != nil {
 			return err

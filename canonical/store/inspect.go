@@ -98,7 +98,7 @@ func checkSums(tx *bolt.Tx) error {
 				if key[0] != recordSpace {
 					return nil
 				}
-				_, _, err := splitValue(value)
+				_, err := documentOf(value)
 				return err
 			})
 			if err != nil {

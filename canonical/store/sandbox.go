@@ -152,7 +152,7 @@ func overwrite(btx *bolt.Tx, name []byte, source *bolt.Bucket) (*bolt.Bucket, er
 	}
 	bucket.FillPercent = fillPercent
 	if source != nil {
-		err = source.ForEach(bucket.Put)
+		err = source.ForEach(func(key, value []byte) error { return putNew(bucket, key, value) })
 	}
 	return bucket, spoil(err)
 }

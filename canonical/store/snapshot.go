@@ -3,7 +3,6 @@ package store
 import (
 	"bytes"
 	"encoding/json"
-	"hash/crc32"
 	"iter"
 	"slices"
 
@@ -81,31 +80,10 @@ func (tx *Tx) Stream() Stream {
 	return stream
 }
 
-// RecordsExceed reports whether the records' JSON has more than so many bytes. It reads none of it.
-func (tx *Tx) RecordsExceed(limit int64) bool {
-	var size int64
-	for _, value := range tx.under([]byte{recordSpace}) {
-		size += int64(documentSize(value))
-		if size > limit {
-			return true
-		}
-	}
-	return false
-}
-
-// documentSize skips what joinValue puts before the JSON. It is a guess for a damaged value.
-func documentSize(value []byte) int {
-	at := crc32.Size
-	for at < len(value) && value[at] != 0 {
-		at += 1 + int(value[at])
-	}
-	return max(0, len(value)-at-1)
-}
-
 func (tx *Tx) documents(kind canonical.Kind) iter.Seq2[json.RawMessage, error] {
 	return func(yield func(json.RawMessage, error) bool) {
 		for _, value := range tx.under(kindPrefix(recordSpace, kind)) {
-			_, document, err := splitValue(value)
+			document, err := documentOf(value)
 			if !yield(slices.Clip(document), err) {
 				return
 			}

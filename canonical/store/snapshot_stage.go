@@ -61,7 +61,7 @@ func (st *Staged) put(batch []pair) error {
 			return err
 		}
 		for _, p := range batch {
-			if err := bucket.Put(p.key, p.value); err != nil {
+			if err := putNew(bucket, p.key, p.value); err != nil {
 				return err
 			}
 		}
@@ -137,7 +137,7 @@ func copyBatch(target, source *bolt.Bucket, from []byte) ([]byte, error) {
 	cursor := source.Cursor()
 	key, value := cursor.Seek(from)
 	for size := 0; key != nil && size < batchSize; key, value = cursor.Next() {
-		if err := target.Put(key, value); err != nil {
+		if err := putNew(target, key, value); err != nil {
 			return nil, err
 		}
 		size += len(key) + len(value)

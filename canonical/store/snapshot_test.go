@@ -123,15 +123,56 @@ func TestRestoreThatIsRefusedLateLeavesNothing(t *testing.T) {
 	wantNothingStaged(t, s, path)
 }
 
-func TestRecordsExceedCountsTheirJSON(t *testing.T) {
+func TestRecordsExceedFollowsEveryKindOfChange(t *testing.T) {
 	t.Parallel()
-	s, _, sb := withOneCustomer(t)
-	must(t, s.View(sb, func(tx *store.Tx) error {
-		contents, err := tx.Export()
-		size := int64(len(contents.Records[canonical.KindCustomer][0]))
-		if tx.RecordsExceed(size) || !tx.RecordsExceed(size-1) {
-			t.Errorf("it does not count %d bytes", size)
-		}
-		return err
+	s, path, sb := withOneCustomer(t)
+	wantExact := func(after string, sb *store.Sandbox) {
+		t.Helper()
+		must(t, s.View(sb, func(tx *store.Tx) error {
+			contents, err := tx.Export()
+			var size int64
+			for _, document := range contents.Records[canonical.KindCustomer] {
+				size += int64(len(document))
+			}
+			if tx.RecordsExceed(size) || !tx.RecordsExceed(size-1) {
+				t.Errorf("after %s it does not count %d bytes", after, size)
+			}
+			return err
+		}))
+	}
+	onFirst := func(change func(*store.Tx, *canonical.Customer) error) error {
+		return s.Update(sb, func(tx *store.Tx) error {
+			first, err := store.NewTable[canonical.Customer](tx, canonical.KindCustomer).Get(1)
+			if err != nil {
+				return err
+			}
+			return change(tx, first)
+		})
+	}
+	wantExact("a create", sb)
+
+	must(t, onFirst(func(tx *store.Tx, c *canonical.Customer) error {
+		c.Origin = "a longer record"
+		return tx.Put(c)
 	}))
+	wantExact("an edit", sb)
+	wantExact("a fork", create(t, s, "fork", sb))
+
+	if onFirst(func(tx *store.Tx, _ *canonical.Customer) error { return errors.Join(add(tx, "undone"), errors.New("refused")) }) == nil {
+		t.Fatal("the write was not refused")
+	}
+	must(t, onFirst(func(tx *store.Tx, c *canonical.Customer) error { return tx.Delete(c) }))
+	wantExact("a refusal and a delete", sb)
+
+	staged, err := s.Stage(sb, largeContents(t).Stream(), anyRecord)
+	must(t, err)
+	must(t, staged.Checkpoint())
+	must(t, staged.Install(sb))
+	wantExact("a restore", sb)
+	must(t, s.Reset(sb))
+	wantExact("a reset", sb)
+
+	must(t, s.Close())
+	s = openAt(t, path)
+	wantExact("a restart", sb)
 }

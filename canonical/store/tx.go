@@ -39,6 +39,7 @@ const fillPercent = 0.9
 
 // attempt runs fn and undoes its writes if it fails or panics.
 func (tx *Tx) attempt(fn func(*Tx) error) (err error) {
+	size := tx.bucket.Sequence()
 	defer func() {
 		if cause := recover(); cause != nil {
 			err = fmt.Errorf("panic: %v\n%s", cause, debug.Stack())
@@ -46,14 +47,24 @@ func (tx *Tx) attempt(fn func(*Tx) error) (err error) {
 		if err == nil {
 			return
 		}
-		for _, before := range slices.Backward(tx.undo) {
-			if undoErr := tx.apply(before); undoErr != nil {
-				err = spoil(undoErr)
-				return
-			}
+		if undoErr := tx.undoAll(size); undoErr != nil {
+			err = spoil(undoErr)
 		}
 	}()
 	return fn(tx)
+}
+
+// undoAll puts back every key that was written, and the count of bytes as it was before.
+func (tx *Tx) undoAll(size uint64) error {
+	if len(tx.undo) == 0 {
+		return nil
+	}
+	for _, before := range slices.Backward(tx.undo) {
+		if err := tx.apply(before); err != nil {
+			return err
+		}
+	}
+	return tx.bucket.SetSequence(size)
 }
 
 // get returns a key's value, or nil. Bucket.Get would allocate a cursor's stack for each key.
@@ -74,7 +85,7 @@ func (tx *Tx) set(key, before, value []byte) error {
 		return err
 	}
 	tx.undo = append(tx.undo, pair{key, before})
-	return nil
+	return countBytes(tx.bucket, key, before, value)
 }
 
 func (tx *Tx) apply(p pair) error {
