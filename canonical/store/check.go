@@ -10,6 +10,9 @@ import (
 // Check verifies that every record is whole and valid, and that the indexes, the counts and the
 // clock's work are exactly what the records call for.
 func (tx *Tx) Check() error {
+	if err := tx.writeCounters(); err != nil {
+		return err
+	}
 	contents, err := tx.Export()
 	if err != nil {
 		return err

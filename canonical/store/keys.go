@@ -30,7 +30,7 @@ func sequenceKey(name string) []byte { return append([]byte{sequenceSpace}, name
 func stateKey(name string) []byte { return append([]byte{stateSpace}, name...) }
 
 func kindPrefix(space byte, kind canonical.Kind) []byte {
-	key := append(make([]byte, 0, 48), space)
+	key := append(make([]byte, 0, 32), space)
 	return append(append(key, kind...), 0)
 }
 

@@ -61,15 +61,12 @@ func (tx *Tx) Export() (Contents, error) {
 func (tx *Tx) Stream() Stream {
 	stream := Stream{
 		State:     map[string]json.RawMessage{},
-		Sequences: map[string]canonical.Number{},
+		Sequences: tx.sequences(),
 		Records:   map[canonical.Kind]iter.Seq2[json.RawMessage, error]{},
 		Format:    formatVersion,
 	}
 	for key, value := range tx.under([]byte{stateSpace}) {
 		stream.State[string(key[1:])] = bytes.Clone(value)
-	}
-	for key, value := range tx.under([]byte{sequenceSpace}) {
-		stream.Sequences[string(key[1:])] = canonical.Number(decodeCounter(value))
 	}
 	cursor := tx.bucket.Cursor()
 	for key, _ := cursor.Seek([]byte{recordSpace}); key != nil && key[0] == recordSpace; {

@@ -2,7 +2,6 @@ package store
 
 import (
 	"bytes"
-	"encoding/binary"
 	"fmt"
 	"maps"
 	"slices"
@@ -120,7 +119,7 @@ func (l *layout) addRecord(kind canonical.Kind, document []byte) (canonical.Numb
 }
 
 func (l *layout) addCounter(key []byte, n int64) {
-	l.add(key, binary.BigEndian.AppendUint64(nil, uint64(n)))
+	l.add(key, encodeCounter(n))
 }
 
 func (l *layout) add(key, value []byte) {

@@ -31,8 +31,10 @@ const (
 
 // Store is an open database.
 type Store struct {
-	db      *bolt.DB
-	cleanup string // a temporary file to remove on Close
+	db        *bolt.DB
+	cleanup   string // a temporary file to remove on Close
+	cache     *decodedCache
+	spareUndo []pair // the last write's log, emptied; only the writer that leads uses it
 
 	mu    sync.Mutex
 	queue []*write // those being committed, then those that wait
@@ -84,7 +86,7 @@ func open(path string, ephemeral bool) (*Store, error) {
 	if err := initialise(db); err != nil {
 		return nil, errors.Join(fmt.Errorf("set up database %s: %w", path, err), db.Close())
 	}
-	s := &Store{db: db}
+	s := &Store{db: db, cache: newDecodedCache()}
 	if err := upgradeDatabase(db); err != nil {
 		err = fmt.Errorf("bring database %s to format %d: %w; its records were left as they were", path, formatVersion, err)
 		return nil, errors.Join(err, s.Close())
@@ -160,6 +162,7 @@ func (s *Store) View(sb *Sandbox, fn func(*Tx) error) error {
 		if err != nil {
 			return err
 		}
+		tx.cache = s.cache
 		return fn(tx)
 	})
 }
@@ -172,6 +175,20 @@ func (s *Store) Update(sb *Sandbox, fn func(*Tx) error) error {
 		if err != nil {
 			return err
 		}
+		tx.cache = s.cache
+		tx.undo = s.spareUndo
+		defer s.takeBackUndo(tx)
 		return tx.attempt(fn)
 	})
+}
+
+// takeBackUndo keeps a finished write's log for the next, so that it is not grown anew for each.
+func (s *Store) takeBackUndo(tx *Tx) {
+	const longestKept = 1 << 14
+	s.spareUndo = nil
+	if cap(tx.undo) <= longestKept {
+		clear(tx.undo)
+		s.spareUndo = tx.undo[:0]
+	}
+	tx.undo = nil
 }

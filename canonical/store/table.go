@@ -11,7 +11,6 @@ import (
 	bolt "go.etcd.io/bbolt"
 
 	"github.com/billbox/billbox/canonical"
-	"github.com/billbox/billbox/internal/quickjson"
 )
 
 // Table reads the records of one kind, whose Go type is T.
@@ -49,7 +48,7 @@ func (t Table[T]) Lookup(n canonical.Number) (*T, error) {
 	record := new(T)
 	document, err := documentOf(value)
 	if err == nil {
-		err = quickjson.Unmarshal(document, record)
+		err = t.tx.decode(document, record)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("read %s %d: %s", t.name(), n, err.Error()) // not %w: it is no refusal

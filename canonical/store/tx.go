@@ -2,7 +2,6 @@ package store
 
 import (
 	"bytes"
-	"encoding/binary"
 	"fmt"
 	"runtime/debug"
 	"slices"
@@ -16,10 +15,12 @@ import (
 // Tx reads, and inside Update writes, the records of one sandbox. It is valid until the function
 // that was given it returns; the records that it hands out are copies and stay valid.
 type Tx struct {
-	sandbox *Sandbox
-	bucket  *bolt.Bucket
-	finder  *bolt.Cursor // see get
-	undo    []pair
+	sandbox  *Sandbox
+	bucket   *bolt.Bucket
+	finder   *bolt.Cursor // see get
+	undo     []pair
+	counters map[string]*changedCounter // by key
+	cache    *decodedCache              // may be nil
 }
 
 // pair is a key with its value, which is nil if the key is absent.
@@ -51,11 +52,15 @@ func (tx *Tx) attempt(fn func(*Tx) error) (err error) {
 			err = spoil(undoErr)
 		}
 	}()
-	return fn(tx)
+	if err := fn(tx); err != nil {
+		return err
+	}
+	return tx.writeCounters()
 }
 
 // undoAll puts back every key that was written, and the count of bytes as it was before.
 func (tx *Tx) undoAll(size uint64) error {
+	tx.counters = nil
 	if len(tx.undo) == 0 {
 		return nil
 	}
@@ -95,55 +100,13 @@ func (tx *Tx) apply(p pair) error {
 	return tx.bucket.Put(p.key, p.value)
 }
 
-func (tx *Tx) counter(key []byte) int64 {
-	return decodeCounter(tx.get(key))
-}
-
-func decodeCounter(value []byte) int64 {
-	if len(value) != 8 {
-		return 0
-	}
-	return int64(binary.BigEndian.Uint64(value))
-}
-
-// add changes a counter and returns its new value.
-func (tx *Tx) add(key []byte, delta int64) (int64, error) {
-	before := tx.get(key)
-	n := decodeCounter(before) + delta
-	return n, tx.set(key, before, binary.BigEndian.AppendUint64(nil, uint64(n)))
-}
-
-// NextNumber returns the next number of a sequence. Each kind of record has one of its own name.
-func (tx *Tx) NextNumber(sequence string) (canonical.Number, error) {
-	n, err := tx.add(sequenceKey(sequence), 1)
-	if err == nil && canonical.Number(n) > canonical.MaxNumber {
-		return 0, canonical.Conflict("this sandbox has used up its %s numbers; reset it", sequence)
-	}
-	return canonical.Number(n), err
-}
-
-// LastNumber returns the last number that a sequence gave.
-func (tx *Tx) LastNumber(sequence string) canonical.Number {
-	return canonical.Number(tx.counter(sequenceKey(sequence)))
-}
-
-// Reserve makes a sequence continue above n.
-func (tx *Tx) Reserve(sequence string, n canonical.Number) error {
-	if n < 1 || n > canonical.MaxNumber {
-		return canonical.Invalid("number", "must be from 1 to %d; got %d", canonical.MaxNumber, n)
-	}
-	key := sequenceKey(sequence)
-	_, err := tx.add(key, max(0, int64(n)-tx.counter(key)))
-	return err
-}
-
 // State decodes a named value of the sandbox, such as its clock, and leaves dst alone if it is not set.
 func (tx *Tx) State(name string, dst any) error {
 	value := tx.get(stateKey(name))
 	if value == nil {
 		return nil
 	}
-	if err := quickjson.Unmarshal(value, dst); err != nil {
+	if err := tx.decode(value, dst); err != nil {
 		return fmt.Errorf("read the sandbox's %s: %w", name, err)
 	}
 	return nil
