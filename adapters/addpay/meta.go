@@ -7,8 +7,6 @@ import (
 	"strings"
 
 	"github.com/bojanz/currency"
-	"golang.org/x/text/language"
-	names "golang.org/x/text/language/display"
 
 	"github.com/billbox/billbox/adapters"
 	"github.com/billbox/billbox/canonical"
@@ -18,6 +16,11 @@ import (
 //
 //go:embed currencies.txt
 var currencyNames string
+
+// countryNames is the same for countries. A library of them has every language, and is megabytes of the binary.
+//
+//go:embed countries.txt
+var countryNames string
 
 // currencyName gives the code for a currency that has no line.
 func currencyName(c canonical.Currency) string {
@@ -51,14 +54,10 @@ func listCurrencies(*adapters.Call) (adapters.Reply, error) {
 
 func listCountries(*adapters.Call) (adapters.Reply, error) {
 	var entries []countryEntry
-	english := names.English.Regions()
-	for first := 'A'; first <= 'Z'; first++ {
-		for second := 'A'; second <= 'Z'; second++ {
-			code := string([]rune{first, second})
-			money, used := currency.ForCountryCode(code)
-			if region, err := language.ParseRegion(code); used && err == nil {
-				entries = append(entries, countryEntry{Code: code, Name: english.Name(region), CurrencyCode: money})
-			}
+	for line := range strings.Lines(countryNames) {
+		code, english, _ := strings.Cut(strings.TrimSpace(line), ": ")
+		if money, used := currency.ForCountryCode(code); used {
+			entries = append(entries, countryEntry{Code: code, Name: english, CurrencyCode: money})
 		}
 	}
 	return encode(http.StatusOK, envelope[[]countryEntry]{Meta: success(), Data: entries})
