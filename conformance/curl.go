@@ -4,17 +4,18 @@ import (
 	"encoding/base64"
 	"maps"
 	"net/http"
-	"regexp"
 	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/billbox/billbox/internal/lazyregexp"
 )
 
 // A shorter secret, such as the key "test", is also an ordinary word.
 const minDistinctive = 8
 
-var credentialHeader = regexp.MustCompile(`(?i)authorization|key|token|secret`)
+var credentialHeader = lazyregexp.New(`(?i)authorization|key|token|secret`)
 
 // secret is a credential that reports must not show, since they end up in CI
 // logs, and the shell expression that stands for it.

@@ -2,14 +2,14 @@ package addpay
 
 import (
 	"cmp"
-	"regexp"
 	"strings"
 
 	"github.com/billbox/billbox/adapters"
 	"github.com/billbox/billbox/canonical"
+	"github.com/billbox/billbox/internal/lazyregexp"
 )
 
-var emailAddress = regexp.MustCompile(`^[^@\s]+@[^@\s]+$`)
+var emailAddress = lazyregexp.New(`^[^@\s]+@[^@\s]+$`)
 
 type customerRequest struct {
 	ID        string          `json:"id,omitzero"` // inside a transaction, names a customer who exists

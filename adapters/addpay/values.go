@@ -2,7 +2,6 @@ package addpay
 
 import (
 	"encoding/json"
-	"regexp"
 	"strings"
 	"time"
 	"unicode/utf8"
@@ -10,6 +9,7 @@ import (
 	"github.com/billbox/billbox/adapters"
 	"github.com/billbox/billbox/adapters/internal/wire"
 	"github.com/billbox/billbox/canonical"
+	"github.com/billbox/billbox/internal/lazyregexp"
 	"github.com/billbox/billbox/internal/weburl"
 )
 
@@ -18,7 +18,7 @@ const (
 	maxDescription = 128
 )
 
-var referenceCharacters = regexp.MustCompile(`^[A-Za-z0-9 _-]*$`)
+var referenceCharacters = lazyregexp.New(`^[A-Za-z0-9 _-]*$`)
 
 // orFalse is a value that AddPay writes as false while it is unset.
 type orFalse[T any] struct {

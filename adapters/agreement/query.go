@@ -3,7 +3,6 @@ package agreement
 import (
 	"maps"
 	"net/url"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -11,10 +10,11 @@ import (
 
 	"github.com/billbox/billbox/adapters"
 	"github.com/billbox/billbox/canonical"
+	"github.com/billbox/billbox/internal/lazyregexp"
 )
 
 // lostPlus matches a timestamp whose offset was put in a query without being escaped.
-var lostPlus = regexp.MustCompile(`(:\d\d ?) (\d\d:?\d\d)$`)
+var lostPlus = lazyregexp.New(`(:\d\d ?) (\d\d:?\d\d)$`)
 
 // readQuery returns the known parameters of a query, in their own spelling.
 func readQuery(raw string, known []string, f *adapters.Findings) (url.Values, error) {

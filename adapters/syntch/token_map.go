@@ -5,7 +5,6 @@ import (
 	"crypto/sha256"
 	"encoding/binary"
 	"fmt"
-	"regexp"
 	"strconv"
 	"strings"
 	"time"
@@ -13,11 +12,12 @@ import (
 	"github.com/billbox/billbox/adapters"
 	"github.com/billbox/billbox/adapters/internal/mapping"
 	"github.com/billbox/billbox/canonical"
+	"github.com/billbox/billbox/internal/lazyregexp"
 )
 
 var (
-	expiryText    = regexp.MustCompile(`^(0[1-9]|1[0-2])([/-]?)(20)?(\d\d)$`)
-	routingNumber = regexp.MustCompile(`^\d{9}$`)
+	expiryText    = lazyregexp.New(`^(0[1-9]|1[0-2])([/-]?)(20)?(\d\d)$`)
+	routingNumber = lazyregexp.New(`^\d{9}$`)
 )
 
 // methodExt is what only this dialect knows of a card or a check.

@@ -6,10 +6,10 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
-	"regexp"
 
 	"github.com/billbox/billbox/adapters"
 	"github.com/billbox/billbox/canonical"
+	"github.com/billbox/billbox/internal/lazyregexp"
 	"github.com/billbox/billbox/internal/quickjson"
 )
 
@@ -54,7 +54,7 @@ func JSON(text []byte, f *adapters.Findings) (Tree, error) {
 
 const noBreakSpace = "\u00a0"
 
-var stringOrNoBreakSpace = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|` + noBreakSpace)
+var stringOrNoBreakSpace = lazyregexp.New(`"(?:[^"\\]|\\.)*"|` + noBreakSpace)
 
 // plainSpaces mends JSON that is indented with no-break spaces, as examples copied from a web page are.
 // Those inside strings stay.

@@ -1,21 +1,21 @@
 package wire
 
 import (
-	"regexp"
 	"strconv"
 	"strings"
 	"time"
 
 	"github.com/billbox/billbox/adapters"
 	"github.com/billbox/billbox/canonical"
+	"github.com/billbox/billbox/internal/lazyregexp"
 )
 
 var (
 	// dateTime splits text into a date, a time of day and a zone.
-	dateTime = regexp.MustCompile(`^(.*?)(?:(?:T|,?\s+)(\d{1,2}:\d{2}(?::\d{2})?)(?:[.,]\d+)?\s*([AP]M)?\s*(Z|UTC|GMT|[+-]\d{2}(?::?\d{2})?)?)?$`)
+	dateTime = lazyregexp.New(`^(.*?)(?:(?:T|,?\s+)(\d{1,2}:\d{2}(?::\d{2})?)(?:[.,]\d+)?\s*([AP]M)?\s*(Z|UTC|GMT|[+-]\d{2}(?::?\d{2})?)?)?$`)
 	// zonedDate is XML Schema's date, which may have a zone although it has no time of day.
-	zonedDate = regexp.MustCompile(`^(\d{4}-\d{2}-\d{2})(Z|[+-]\d{2}:?\d{2})$`)
-	yearLast  = regexp.MustCompile(`^(\d{1,2})[-/.](\d{1,2})[-/.](\d{4})$`)
+	zonedDate = lazyregexp.New(`^(\d{4}-\d{2}-\d{2})(Z|[+-]\d{2}:?\d{2})$`)
+	yearLast  = lazyregexp.New(`^(\d{1,2})[-/.](\d{1,2})[-/.](\d{4})$`)
 )
 
 // ParseTime reads a date or a time, in zone unless it names its own; the result keeps the zone that

@@ -6,16 +6,16 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"regexp"
 	"strings"
 
 	"github.com/beevik/etree"
 
 	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/internal/lazyregexp"
 	"github.com/billbox/billbox/internal/position"
 )
 
-var xmlEncoding = regexp.MustCompile(`^\s*<\?xml[^>]*\sencoding\s*=\s*["']([\w.:-]+)["']`)
+var xmlEncoding = lazyregexp.New(`^\s*<\?xml[^>]*\sencoding\s*=\s*["']([\w.:-]+)["']`)
 
 // XMLEncoding returns the encoding that a document declares, in lower case, or nothing.
 func XMLEncoding(document []byte) string {

@@ -1,17 +1,17 @@
 package export
 
 import (
-	"regexp"
 	"strings"
 
 	"github.com/billbox/billbox/conformance/internal/value"
+	"github.com/billbox/billbox/internal/lazyregexp"
 )
 
 var (
 	// A record's id starts with its number, which tells it from most UUIDs that a client makes up.
-	recordID    = regexp.MustCompile(`\b00[0-9a-f]{6}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}\b`)
-	maskedField = regexp.MustCompile(`(\w+)(\W{1,6})\*\*\*`)
-	lastName    = regexp.MustCompile(`\w+$`)
+	recordID    = lazyregexp.New(`\b00[0-9a-f]{6}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}\b`)
+	maskedField = lazyregexp.New(`(\w+)(\W{1,6})\*\*\*`)
+	lastName    = lazyregexp.New(`\w+$`)
 )
 
 // lookUpIDs captures the ids in a request that no reply has shown, such as one

@@ -3,7 +3,6 @@ package export
 import (
 	"fmt"
 	"net/url"
-	"regexp"
 	"strconv"
 	"strings"
 
@@ -11,15 +10,16 @@ import (
 
 	"github.com/billbox/billbox/conformance/internal/match"
 	"github.com/billbox/billbox/conformance/internal/value"
+	"github.com/billbox/billbox/internal/lazyregexp"
 )
 
 var (
-	idLike     = regexp.MustCompile(`^[\w-]{8,}$`)
-	dateLike   = regexp.MustCompile(`^\d{4}-\d\d-\d\d$`)
-	amountLike = regexp.MustCompile(`^\D{0,4}\d[\d,]{0,8}(\.\d+)?$`)
+	idLike     = lazyregexp.New(`^[\w-]{8,}$`)
+	dateLike   = lazyregexp.New(`^\d{4}-\d\d-\d\d$`)
+	amountLike = lazyregexp.New(`^\D{0,4}\d[\d,]{0,8}(\.\d+)?$`)
 	// A stand-in card number may be of another brand than the masked one, and a
 	// replay's webhooks meet another receiver, or none.
-	varying = regexp.MustCompile(`(?i)brand|cardtype|scheme|issuer|^(bin|delivered|attempts)$`)
+	varying = lazyregexp.New(`(?i)brand|cardtype|scheme|issuer|^(bin|delivered|attempts)$`)
 )
 
 // origin is where a reply first showed an id or a link.

@@ -12,19 +12,20 @@ import (
 	"strings"
 
 	"github.com/billbox/billbox/conformance/internal/value"
+	"github.com/billbox/billbox/internal/lazyregexp"
 )
 
 var (
-	word         = regexp.MustCompile(`[\w-]+`)
-	masked       = regexp.MustCompile(`\*\*`)
-	maskedNumber = regexp.MustCompile(`\*[* +-]*\d{4}`)
+	word         = lazyregexp.New(`[\w-]+`)
+	masked       = lazyregexp.New(`\*\*`)
+	maskedNumber = lazyregexp.New(`\*[* +-]*\d{4}`)
 	// In a number that also has letters, or is very short, the digits are starred one by one.
-	maskedDigits = regexp.MustCompile(`(?i)(?:account|number|iban)\w*["':=> ]+[\w *+-]*\*`)
-	maskedKey    = regexp.MustCompile(`(?i)((?:password|api_?key)\W{1,6})\*\*\*`)
+	maskedDigits = lazyregexp.New(`(?i)(?:account|number|iban)\w*["':=> ]+[\w *+-]*\*`)
+	maskedKey    = lazyregexp.New(`(?i)((?:password|api_?key)\W{1,6})\*\*\*`)
 	// The journal holds UTF-8, whatever was sent.
-	charset = regexp.MustCompile(`(?i)((?:charset=|<\?xml[^>]*encoding=)["']?)[\w-]+`)
+	charset = lazyregexp.New(`(?i)((?:charset=|<\?xml[^>]*encoding=)["']?)[\w-]+`)
 	// The runner sets these itself, or they say nothing to the server.
-	automatic = regexp.MustCompile(`^(Authorization|Api_?key|Cookie|User-Agent|Content-Length|Content-Md5|Requestmd5|Accept-\w+|Connection|Host|Origin|Referer|Expect|Sec-.*|X-Forwarded-.*)$`)
+	automatic = lazyregexp.New(`^(Authorization|Api_?key|Cookie|User-Agent|Content-Length|Content-Md5|Requestmd5|Accept-\w+|Connection|Host|Origin|Referer|Expect|Sec-.*|X-Forwarded-.*)$`)
 )
 
 func (x *exporter) request(e Entry) *value.Node {

@@ -3,7 +3,6 @@ package match
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -11,6 +10,7 @@ import (
 	"github.com/shopspring/decimal"
 
 	"github.com/billbox/billbox/conformance/internal/value"
+	"github.com/billbox/billbox/internal/lazyregexp"
 )
 
 // Difference is one way in which a reply is not as expected.
@@ -124,7 +124,7 @@ func compareLists(path string, want *value.Node, got actual, exact bool) []Diffe
 	return found
 }
 
-var plainKey = regexp.MustCompile(`^[A-Za-z_]\w*$`)
+var plainKey = lazyregexp.New(`^[A-Za-z_]\w*$`)
 
 // Child returns the JSONPath of a member.
 func Child(path, key string) string {

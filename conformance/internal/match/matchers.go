@@ -12,6 +12,7 @@ import (
 
 	"github.com/billbox/billbox/conformance/internal/value"
 	"github.com/billbox/billbox/internal/draft7"
+	"github.com/billbox/billbox/internal/lazyregexp"
 )
 
 // Names lists the matchers.
@@ -191,8 +192,8 @@ func (a actual) contains(part *value.Node, exact bool) bool {
 }
 
 var (
-	uuidText     = regexp.MustCompile(`^(?i)[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$`)
-	dateTimeText = regexp.MustCompile(draft7.DateTime)
+	uuidText     = lazyregexp.New(`^(?i)[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$`)
+	dateTimeText = lazyregexp.New(draft7.DateTime)
 )
 
 func (a actual) hasType(name string) bool {

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -12,6 +11,7 @@ import (
 	"golang.org/x/text/encoding/htmlindex"
 
 	"github.com/billbox/billbox/conformance/internal/value"
+	"github.com/billbox/billbox/internal/lazyregexp"
 )
 
 func parseXML(body []byte) (*etree.Document, error) {
@@ -33,7 +33,7 @@ func parseXML(body []byte) (*etree.Document, error) {
 	return doc, nil
 }
 
-var attributeStep = regexp.MustCompile(`^(.+)/@([\w:.-]+)$`)
+var attributeStep = lazyregexp.New(`^(.+)/@([\w:.-]+)$`)
 
 // xmlPath is an etree path that may end in an attribute.
 type xmlPath struct {

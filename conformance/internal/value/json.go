@@ -4,12 +4,13 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
-	"regexp"
 	"strconv"
+
+	"github.com/billbox/billbox/internal/lazyregexp"
 )
 
 // A number with a huge exponent would take minutes to compare exactly.
-var numberText = regexp.MustCompile(`^-?(0|[1-9]\d*)(\.\d+)?([eE][+-]?\d{1,3})?$`)
+var numberText = lazyregexp.New(`^-?(0|[1-9]\d*)(\.\d+)?([eE][+-]?\d{1,3})?$`)
 
 // IsNumber reports whether text is a JSON number of a size that can be worked with.
 func IsNumber(text string) bool { return len(text) <= 1000 && numberText.MatchString(text) }

@@ -2,8 +2,9 @@ package value
 
 import (
 	"bytes"
-	"regexp"
 	"slices"
+
+	"github.com/billbox/billbox/internal/lazyregexp"
 )
 
 // The YAML parser takes 80 times the size of its input, so a long file is cut where its indentation
@@ -14,12 +15,12 @@ const (
 )
 
 var (
-	documentStart = regexp.MustCompile(`^---(\s|$)`)
-	documentEnd   = regexp.MustCompile(`^\.\.\.(\s|$)`)
-	itemStart     = regexp.MustCompile(`^-(\s|$)`)
-	entryStart    = regexp.MustCompile(`^(\w+|"\w+"|'\w+'|<<) *:(\s|$)`)
-	bareKey       = regexp.MustCompile(`^["']?(\w+)["']? *:(\s+#.*)?\s*$`)
-	noContent     = regexp.MustCompile(`^(%.*|(---)?(\s*#.*)?)\s*$`)
+	documentStart = lazyregexp.New(`^---(\s|$)`)
+	documentEnd   = lazyregexp.New(`^\.\.\.(\s|$)`)
+	itemStart     = lazyregexp.New(`^-(\s|$)`)
+	entryStart    = lazyregexp.New(`^(\w+|"\w+"|'\w+'|<<) *:(\s|$)`)
+	bareKey       = lazyregexp.New(`^["']?(\w+)["']? *:(\s+#.*)?\s*$`)
+	noContent     = lazyregexp.New(`^(%.*|(---)?(\s*#.*)?)\s*$`)
 )
 
 // ParseLongYAML reads a YAML file of any length, and refers to the list of its documents.
@@ -55,7 +56,7 @@ type longReader struct {
 
 // list reads the items of a sequence, or the documents of a file. read parses a piece that holds
 // some of them, and inside finds the content of one.
-func (r *longReader) list(b block, start *regexp.Regexp, read func(block) ([]*Node, error), inside func(block) block) (*Node, error) {
+func (r *longReader) list(b block, start *lazyregexp.Regexp, read func(block) ([]*Node, error), inside func(block) block) (*Node, error) {
 	list := &Node{Kind: List, Line: b.line}
 	for _, piece := range b.cut(start, r.size) {
 		content := inside(piece)
@@ -175,7 +176,7 @@ func indentation(line []byte) int { return len(line) - len(bytes.TrimLeft(line, 
 
 // cut divides b before lines that match start in b's own column. A piece holds as many of the
 // resulting parts as fit in size, or a single longer one.
-func (b block) cut(start *regexp.Regexp, size int) []block {
+func (b block) cut(start *lazyregexp.Regexp, size int) []block {
 	var pieces []block
 	rest := b
 	taken, part := 0, 0 // the bytes of rest in whole parts, and in the part being read

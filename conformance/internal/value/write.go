@@ -1,15 +1,16 @@
 package value
 
 import (
-	"regexp"
 	"strings"
+
+	"github.com/billbox/billbox/internal/lazyregexp"
 )
 
 var (
 	// Text that YAML reads as text without quotes, in a block and in a flow.
-	plainInBlock = regexp.MustCompile(`^[A-Za-z$/](?:[\w$/.,=&?%+@{}\[\]| -]*[\w$/}\]])?$`)
-	plainInFlow  = regexp.MustCompile(`^[A-Za-z$/](?:[\w$/.@ -]*[\w/])?$`)
-	reserved     = regexp.MustCompile(`^(?i:true|false|null|yes|no|on|off|y|n)$`)
+	plainInBlock = lazyregexp.New(`^[A-Za-z$/](?:[\w$/.,=&?%+@{}\[\]| -]*[\w$/}\]])?$`)
+	plainInFlow  = lazyregexp.New(`^[A-Za-z$/](?:[\w$/.@ -]*[\w/])?$`)
+	reserved     = lazyregexp.New(`^(?i:true|false|null|yes|no|on|off|y|n)$`)
 )
 
 // YAML returns a map as a YAML document, with each short value on one line.

@@ -4,17 +4,17 @@ import (
 	"encoding/base64"
 	"fmt"
 	"net/url"
-	"regexp"
 	"strconv"
 	"strings"
 	"time"
 
 	"github.com/billbox/billbox/conformance/internal/value"
+	"github.com/billbox/billbox/internal/lazyregexp"
 )
 
 var (
-	offset     = regexp.MustCompile(`([+-]\d+)(mo|[ywdhms])`)
-	layoutPart = regexp.MustCompile(`YYYY|YY|MM|DD|hh|mm|ss`)
+	offset     = lazyregexp.New(`([+-]\d+)(mo|[ywdhms])`)
+	layoutPart = lazyregexp.New(`YYYY|YY|MM|DD|hh|mm|ss`)
 )
 
 func filter(v *value.Node, name string) (*value.Node, error) {

@@ -3,12 +3,12 @@ package vars
 
 import (
 	"maps"
-	"regexp"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/billbox/billbox/conformance/internal/value"
+	"github.com/billbox/billbox/internal/lazyregexp"
 )
 
 const (
@@ -18,8 +18,8 @@ const (
 )
 
 var (
-	reference  = regexp.MustCompile(`\$(?:\$|\{[^}]*\}?|(?:today|now)\b` + offsets + `|[A-Za-z_]\w*)`)
-	expression = regexp.MustCompile(`^([A-Za-z_]\w*)(` + offsets + `)$`)
+	reference  = lazyregexp.New(`\$(?:\$|\{[^}]*\}?|(?:today|now)\b` + offsets + `|[A-Za-z_]\w*)`)
+	expression = lazyregexp.New(`^([A-Za-z_]\w*)(` + offsets + `)$`)
 )
 
 // Scope holds the variables of one play of a fixture.

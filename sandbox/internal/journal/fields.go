@@ -3,9 +3,10 @@ package journal
 import (
 	"encoding/csv"
 	"net/url"
-	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/billbox/billbox/internal/lazyregexp"
 )
 
 // This file finds named values by pattern rather than by parsing, because the
@@ -23,18 +24,18 @@ const (
 )
 
 var (
-	secretName = regexp.MustCompile(`passw|secret|apikey|cookie$|authorization$|(bearer|refresh|access|admin|auth)token|sessionid|^(jwt|pwd|pin|csc|xss(p?id|tok))$|cv[vc]|^cv(n|num|2)$|(security|verification|card)(code|value)|(track|mag)data`)
-	numberName = regexp.MustCompile(`(card|cc|account|acct|check)(number|num|no|nr)$|^(pan|iban|bankaccount|micr)$`)
-	nameNoise  = regexp.MustCompile(`[^a-z0-9]`)
+	secretName = lazyregexp.New(`passw|secret|apikey|cookie$|authorization$|(bearer|refresh|access|admin|auth)token|sessionid|^(jwt|pwd|pin|csc|xss(p?id|tok))$|cv[vc]|^cv(n|num|2)$|(security|verification|card)(code|value)|(track|mag)data`)
+	numberName = lazyregexp.New(`(card|cc|account|acct|check)(number|num|no|nr)$|^(pan|iban|bankaccount|micr)$`)
+	nameNoise  = lazyregexp.New(`[^a-z0-9]`)
 
-	pairName    = regexp.MustCompile(`([A-Za-z_](?:[\w.\[\]%-]|\\u00[0-9a-fA-F]{2})*)(\\?["']|&quot;)?\s*([:=])[ \t]*`)
-	elementText = regexp.MustCompile(`<(?:[\w.-]+:)?([\w.-]+)(?:\s[^<>]*[^/<>])?\s*>\s*(?:<!\[CDATA\[((?s:.*?))(?:\]\]>|$)|([^<]*))`)
-	partValue   = regexp.MustCompile(`(?i)content-disposition:[^\n]*?\bname="?([^";\r\n]+)[^\n]*\n(?:[^\r\n][^\n]*\n)*\r?\n((?s:.*?))(?:\r?\n--|$)`)
-	yamlBlock   = regexp.MustCompile(`^[|>][+-]?(?:\r?\n[ \t]+[^\r\n]*)+`)
-	flatObject  = regexp.MustCompile(`\{[^{}]*\}?`)
-	namedField  = regexp.MustCompile(`"(?:path|fieldName)"\s*:\s*"([^"]*)"`)
-	namedValue  = regexp.MustCompile(`"(?:value|oldValue|newValue)"\s*:\s*"?([^",}]*)`)
-	csvHeader   = regexp.MustCompile(`^\x{FEFF}?"?[\w. ]+"?(?:([,;\t]) ?"?[\w. ]*"?)*\r?\n`)
+	pairName    = lazyregexp.New(`([A-Za-z_](?:[\w.\[\]%-]|\\u00[0-9a-fA-F]{2})*)(\\?["']|&quot;)?\s*([:=])[ \t]*`)
+	elementText = lazyregexp.New(`<(?:[\w.-]+:)?([\w.-]+)(?:\s[^<>]*[^/<>])?\s*>\s*(?:<!\[CDATA\[((?s:.*?))(?:\]\]>|$)|([^<]*))`)
+	partValue   = lazyregexp.New(`(?i)content-disposition:[^\n]*?\bname="?([^";\r\n]+)[^\n]*\n(?:[^\r\n][^\n]*\n)*\r?\n((?s:.*?))(?:\r?\n--|$)`)
+	yamlBlock   = lazyregexp.New(`^[|>][+-]?(?:\r?\n[ \t]+[^\r\n]*)+`)
+	flatObject  = lazyregexp.New(`\{[^{}]*\}?`)
+	namedField  = lazyregexp.New(`"(?:path|fieldName)"\s*:\s*"([^"]*)"`)
+	namedValue  = lazyregexp.New(`"(?:value|oldValue|newValue)"\s*:\s*"?([^",}]*)`)
+	csvHeader   = lazyregexp.New(`^\x{FEFF}?"?[\w. ]+"?(?:([,;\t]) ?"?[\w. ]*"?)*\r?\n`)
 )
 
 // classify judges a field by its name. A nested name, such as card[number] or
@@ -57,7 +58,7 @@ func classify(name string) sensitivity {
 }
 
 // rewrite replaces, for each match, the span that edit returns.
-func rewrite(s string, pattern *regexp.Regexp, edit func(at []int) (start, end int, text string)) string {
+func rewrite(s string, pattern *lazyregexp.Regexp, edit func(at []int) (start, end int, text string)) string {
 	var out strings.Builder
 	done := 0
 	for _, at := range pattern.FindAllStringSubmatchIndex(s, -1) {

@@ -4,10 +4,10 @@ import (
 	"bytes"
 	"net/http"
 	"net/url"
-	"regexp"
 	"strings"
 
 	"github.com/billbox/billbox/adapters/body"
+	"github.com/billbox/billbox/internal/lazyregexp"
 )
 
 const (
@@ -19,9 +19,9 @@ const (
 )
 
 var (
-	jwtPattern  = regexp.MustCompile(`eyJ[\w-]{4,}\.[\w-]*(?:\.[\w-]*)?`)
-	userInfo    = regexp.MustCompile(`(://[^/\s:@"]*:)[^/\s@"]+@`)
-	cardPattern = regexp.MustCompile(`(?:%[0-9A-Fa-f]{2}|\\[nrt]|\b|_)([2-6](?:\d{12,18}|\d{3}(?:(?:[ +.-]|%20)\d{3,6}){2,4}))\b`)
+	jwtPattern  = lazyregexp.New(`eyJ[\w-]{4,}\.[\w-]*(?:\.[\w-]*)?`)
+	userInfo    = lazyregexp.New(`(://[^/\s:@"]*:)[^/\s@"]+@`)
+	cardPattern = lazyregexp.New(`(?:%[0-9A-Fa-f]{2}|\\[nrt]|\b|_)([2-6](?:\d{12,18}|\d{3}(?:(?:[ +.-]|%20)\d{3,6}){2,4}))\b`)
 )
 
 // Mask hides credentials and card data in text of any format, such as a URL

@@ -3,8 +3,9 @@ package journal
 import (
 	"cmp"
 	"net/http"
-	"regexp"
 	"strings"
+
+	"github.com/billbox/billbox/internal/lazyregexp"
 )
 
 const maxText = 1024
@@ -66,7 +67,7 @@ func (m Mistake) Finding() Finding {
 }
 
 // particulars are what differs between two cases of one mistake: quoted values, ids and positions.
-var particulars = regexp.MustCompile(`"[^"]*"|[0-9a-fA-F]{8}-[0-9a-fA-F-]{27}|\b\d+\b`)
+var particulars = lazyregexp.New(`"[^"]*"|[0-9a-fA-F]{8}-[0-9a-fA-F-]{27}|\b\d+\b`)
 
 // shape returns text without what differs between two cases of one mistake.
 func shape(text string) string { return particulars.ReplaceAllLiteralString(Clip(text), "#") }

@@ -2,13 +2,14 @@ package snapshot
 
 import (
 	"bytes"
-	"regexp"
 	"strconv"
+
+	"github.com/billbox/billbox/internal/lazyregexp"
 )
 
 // escapedFigure is an escape of a digit or of + - . : in a string. It matches an escaped backslash
 // too, so that what follows one is not taken for an escape.
-var escapedFigure = regexp.MustCompile(`\\\\|\\u00(2[bBdDeE]|3[0-9aA])`)
+var escapedFigure = lazyregexp.New(`\\\\|\\u00(2[bBdDeE]|3[0-9aA])`)
 
 // plainFigures undoes the escapes that Go's readers of times and amounts do not. .NET, for one,
 // escapes the + of a time's offset.

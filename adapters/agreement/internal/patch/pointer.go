@@ -4,16 +4,16 @@ import (
 	"encoding/json"
 	"fmt"
 	"maps"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/billbox/billbox/adapters/internal/wire"
 	"github.com/billbox/billbox/canonical"
+	"github.com/billbox/billbox/internal/lazyregexp"
 )
 
-var pointerSyntax = regexp.MustCompile(`^(/([^~/]|~[01])*)*$`)
+var pointerSyntax = lazyregexp.New(`^(/([^~/]|~[01])*)*$`)
 
 // pointer is a well-formed JSON Pointer (RFC 6901).
 type pointer string

@@ -4,7 +4,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 
 	"github.com/goccy/go-yaml/token"
@@ -12,6 +11,7 @@ import (
 	"github.com/billbox/billbox/adapters"
 	"github.com/billbox/billbox/adapters/internal/wire"
 	"github.com/billbox/billbox/canonical"
+	"github.com/billbox/billbox/internal/lazyregexp"
 	"github.com/billbox/billbox/internal/position"
 	"github.com/billbox/billbox/internal/yamltree"
 )
@@ -24,7 +24,7 @@ const (
 )
 
 // jsonNumber is all that counts as a number, so a reference such as 0412201101 stays text.
-var jsonNumber = regexp.MustCompile(`^-?(0|[1-9]\d*)(\.\d+)?([eE][+-]?\d+)?$`)
+var jsonNumber = lazyregexp.New(`^-?(0|[1-9]\d*)(\.\d+)?([eE][+-]?\d+)?$`)
 
 func readYAML(text []byte) (wire.Tree, error) {
 	if len(text) > maxYAMLSize {

@@ -2,7 +2,6 @@ package codec
 
 import (
 	"reflect"
-	"regexp"
 	"strconv"
 	"strings"
 	"time"
@@ -10,12 +9,13 @@ import (
 	"github.com/billbox/billbox/adapters"
 	"github.com/billbox/billbox/adapters/internal/wire"
 	"github.com/billbox/billbox/canonical"
+	"github.com/billbox/billbox/internal/lazyregexp"
 )
 
 const secondsLayout = "2006-01-02T15:04:05"
 
 // wcfDate is the framework's stock date: milliseconds since 1970, and the writer's offset.
-var wcfDate = regexp.MustCompile(`^\\?/Date\((-?\d{1,15})(?:([+-]\d\d)(\d\d))?\)\\?/$`)
+var wcfDate = lazyregexp.New(`^\\?/Date\((-?\d{1,15})(?:([+-]\d\d)(\d\d))?\)\\?/$`)
 
 // Decimal is an amount that JSON writes as a number, with its scale: 10.50.
 type Decimal struct{ canonical.Amount }

@@ -2,7 +2,6 @@ package codec
 
 import (
 	"cmp"
-	"regexp"
 	"strconv"
 	"strings"
 
@@ -11,6 +10,7 @@ import (
 	"github.com/billbox/billbox/adapters"
 	"github.com/billbox/billbox/adapters/internal/wire"
 	"github.com/billbox/billbox/canonical"
+	"github.com/billbox/billbox/internal/lazyregexp"
 )
 
 // The findings that only XML gives rise to.
@@ -22,9 +22,9 @@ const (
 
 // The spellings of XML Schema, which alone .NET reads.
 var (
-	xmlInteger = regexp.MustCompile(`^[+-]?\d+$`)
-	xmlDecimal = regexp.MustCompile(`^[+-]?(\d+\.?\d*|\.\d+)$`)
-	xmlDate    = regexp.MustCompile(`^\d{4}-\d\d-\d\d(T\d\d:\d\d:\d\d(\.\d+)?)?(Z|[+-]\d\d:\d\d)?$`)
+	xmlInteger = lazyregexp.New(`^[+-]?\d+$`)
+	xmlDecimal = lazyregexp.New(`^[+-]?(\d+\.?\d*|\.\d+)$`)
+	xmlDate    = lazyregexp.New(`^\d{4}-\d\d-\d\d(T\d\d:\d\d:\d\d(\.\d+)?)?(Z|[+-]\d\d:\d\d)?$`)
 )
 
 // ReadXML reads a document whose root should be called name. Where .NET would drop a member in

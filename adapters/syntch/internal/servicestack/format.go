@@ -3,12 +3,12 @@ package servicestack
 import (
 	"cmp"
 	"net/http"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/billbox/billbox/adapters"
 	"github.com/billbox/billbox/adapters/internal/wire"
+	"github.com/billbox/billbox/internal/lazyregexp"
 )
 
 // format is a way to write a body, by its media type.
@@ -23,7 +23,7 @@ const (
 )
 
 // plainName is all that a JSONP callback may be, since a browser runs it.
-var plainName = regexp.MustCompile(`^[A-Za-z_$][\w$]{0,63}(\.[A-Za-z_$][\w$]{0,63}){0,7}$`)
+var plainName = lazyregexp.New(`^[A-Za-z_$][\w$]{0,63}(\.[A-Za-z_$][\w$]{0,63}){0,7}$`)
 
 // formatNamed returns the format that a suffix, a query or a pre-defined route names, if any.
 func formatNamed(name string) format {
