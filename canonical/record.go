@@ -87,5 +87,6 @@ func oneOf[T ~string](field string, value T, allowed ...T) error {
 	if slices.Contains(allowed, value) {
 		return nil
 	}
-	return Invalid(field, "must be one of %q; got %.40q", allowed, value)
+	// The copy keeps every caller's list off the heap.
+	return Invalid(field, "must be one of %q; got %.40q", slices.Clone(allowed), value)
 }

@@ -72,7 +72,7 @@ func (c column) holds(a canonical.Amount) bool {
 	return a.Abs().LessThan(canonical.Whole(1).Shift(c.whole))
 }
 
-func (c column) format(a canonical.Amount) string { return a.StringFixed(c.places) }
+func (c column) format(a canonical.Amount) string { return c.round(a).String() }
 
 // parseDate drops the time of day, as the provider's date columns do.
 func parseDate(field, text string, f *adapters.Findings) (canonical.Date, error) {

@@ -43,7 +43,8 @@ func (w *lazyWriter) Write(line []byte) (int, error) {
 		w.due = true
 		time.AfterFunc(5*time.Millisecond, w.flush)
 	}
-	return w.out.Write(line)
+	// Passing line itself on would move every caller's buffer to the heap.
+	return w.out.Write(append(w.out.AvailableBuffer(), line...))
 }
 
 func (w *lazyWriter) flush() {
@@ -54,7 +55,7 @@ func (w *lazyWriter) flush() {
 }
 
 // lineHandler writes a log for people: "09:30:00 GET /v2/contracts 200 0.2ms dialect=addpay".
-type lineHandler struct{ out io.Writer }
+type lineHandler struct{ out *lazyWriter }
 
 func (lineHandler) Enabled(_ context.Context, level slog.Level) bool { return level >= slog.LevelInfo }
 
@@ -63,7 +64,12 @@ func (h lineHandler) WithAttrs([]slog.Attr) slog.Handler { return h }
 func (h lineHandler) WithGroup(string) slog.Handler      { return h }
 
 func (h lineHandler) Handle(_ context.Context, r slog.Record) error {
-	line := r.Time.AppendFormat(make([]byte, 0, 192), time.TimeOnly)
+	_, err := h.out.Write(appendRecord(make([]byte, 0, 256), r))
+	return err
+}
+
+func appendRecord(line []byte, r slog.Record) []byte {
+	line = r.Time.AppendFormat(line, time.TimeOnly)
 	switch {
 	case r.Level >= slog.LevelError:
 		line = append(line, " error:"...)
@@ -77,7 +83,7 @@ func (h lineHandler) Handle(_ context.Context, r slog.Record) error {
 		line = append(line, ' ')
 		switch a.Key {
 		case "duration":
-			line = append(strconv.AppendFloat(line, a.Value.Duration().Seconds()*1000, 'f', 1, 64), "ms"...)
+			line = appendMilliseconds(line, a.Value.Duration())
 		case "method", "path", "status":
 			line = appendText(line, a.Value.String(), true)
 		default:
@@ -85,8 +91,16 @@ func (h lineHandler) Handle(_ context.Context, r slog.Record) error {
 		}
 		return true
 	})
-	_, err := h.out.Write(append(line, '\n'))
-	return err
+	return append(line, '\n')
+}
+
+// appendMilliseconds writes one decimal, without the cost of formatting a float.
+func appendMilliseconds(line []byte, d time.Duration) []byte {
+	const tenth = time.Millisecond / 10
+	tenths := int64(d.Round(tenth) / tenth)
+	line = strconv.AppendInt(line, tenths/10, 10)
+	line = strconv.AppendInt(append(line, '.'), tenths%10, 10)
+	return append(line, "ms"...)
 }
 
 // isRequest reports whether a record is a request's, which starts with its method.

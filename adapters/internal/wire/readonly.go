@@ -2,7 +2,6 @@ package wire
 
 import (
 	"encoding/json"
-	"maps"
 	"slices"
 	"strconv"
 	"strings"
@@ -64,11 +63,12 @@ func readOnlyMembers(sent Tree, s *shape, path []string) (found []readOnlyMember
 			found = append(found, readOnlyMembers(item, s.Items, append(slices.Clip(path), strconv.Itoa(i)))...)
 		}
 	case Object:
-		for _, spelling := range slices.Sorted(maps.Keys(node)) {
+		for _, spelling := range sortedNames(node) {
 			value := node[spelling]
 			name, known := s.folded[strings.ToLower(strings.TrimSpace(spelling))]
 			switch {
 			case !known || value == nil || value == "":
+			case name != "" && !hasChildren(value):
 			case name != "":
 				found = append(found, readOnlyMembers(value, s.Properties[name], append(slices.Clip(path), name))...)
 			default:
@@ -77,6 +77,15 @@ func readOnlyMembers(sent Tree, s *shape, path []string) (found []readOnlyMember
 		}
 	}
 	return found
+}
+
+func hasChildren(value Tree) bool {
+	switch value.(type) {
+	case Object, []Tree:
+		return true
+	default:
+		return false
+	}
 }
 
 func (s *shape) declares(spelling string) bool {

@@ -63,7 +63,7 @@ func (t *tidier) object(object Object, s *shape, path string) (Tree, error) {
 		return object, nil
 	}
 	tidy := make(Object, len(object))
-	for _, sent := range slices.Sorted(maps.Keys(object)) {
+	for _, sent := range sortedNames(object) {
 		name, err := t.name(sent, object, s, path)
 		if err != nil {
 			return nil, err
@@ -220,4 +220,14 @@ func join(path, name string) string {
 		return name
 	}
 	return path + "." + name
+}
+
+// sortedNames puts an object's findings in the same order each time.
+func sortedNames(object Object) []string {
+	names := make([]string, 0, len(object))
+	for name := range object {
+		names = append(names, name)
+	}
+	slices.Sort(names)
+	return names
 }

@@ -23,9 +23,10 @@ func (s Source) logging(c *gin.Context) {
 	if !s.Log.Enabled(ctx, level) {
 		return
 	}
+	now := time.Now()
 	attrs := append(make([]slog.Attr, 0, 8),
 		slog.String("method", x.Request.Method), slog.String("path", maskDigits(x.Request.URL.Path)),
-		slog.Int("status", x.Reply.Status), slog.Duration("duration", time.Since(x.began)))
+		slog.Int("status", x.Reply.Status), slog.Duration("duration", now.Sub(x.began)))
 	if x.Dialect != "" {
 		attrs = append(attrs, slog.String("dialect", x.Dialect))
 	}
@@ -38,7 +39,10 @@ func (s Source) logging(c *gin.Context) {
 	if x.Fault != "" {
 		attrs = append(attrs, slog.String("fault", x.Fault))
 	}
-	s.Log.LogAttrs(ctx, level, "request", attrs...)
+	// LogAttrs would also walk the stack, to find a caller that is always this one.
+	line := slog.NewRecord(now, level, "request", 0)
+	line.AddAttrs(attrs...)
+	_ = s.Log.Handler().Handle(ctx, line) // a log that cannot be written has nowhere to say so
 	for _, w := range x.Warnings {
 		s.Log.LogAttrs(ctx, slog.LevelWarn, maskDigits(w.Message), slog.String("code", string(w.Code)))
 	}
