@@ -191,7 +191,7 @@ func (all notices) terms(t *transfer.Translation) (found terms) {
 		case i == 0 && (captured < 0 || all[captured].date > n.date):
 			found.approval = n.date
 		case captured < 0:
-			t.Doubt("An instalment has been authorized and not yet captured, so it may or may not be collected. Export it again once it is.")
+			t.DoubtForNow("An instalment has been authorized and not yet captured, so it may or may not be collected. Export it again once it is.")
 			found.dates = append(found.dates, n.date)
 		}
 	}
@@ -231,7 +231,7 @@ func (s terms) schedule(t *transfer.Translation, statedMonths int, unedited bool
 		t.Doubt("The instalments' dates follow no period, so the next cannot be told.")
 	case statedMonths == yearly.months() && s.first().AddMonths(quarterly.months()) < t.Today: // a shorter one would have shown
 	case !unedited || t.Set[setPeriod] == provenPeriod:
-		t.Doubt("No second instalment shows the period that the payer approved, and the subscription may have been edited since.")
+		t.DoubtForNow("No second instalment shows the period that the payer approved, and the subscription may have been edited since.")
 	default:
 		t.Lose(transfer.Assumed, "period", "no second instalment shows the period that the payer approved, so it is taken not to have been edited since; "+
 			"if you edit periods, give --set %s=%s", setPeriod, provenPeriod)

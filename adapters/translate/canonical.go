@@ -9,12 +9,11 @@ import (
 
 	"github.com/billbox/billbox/adapters"
 	"github.com/billbox/billbox/adapters/internal/transfer"
+	"github.com/billbox/billbox/adapters/internal/verdict"
 	"github.com/billbox/billbox/adapters/internal/wire"
 	"github.com/billbox/billbox/adapters/translate/internal/split"
 	"github.com/billbox/billbox/canonical"
 )
-
-const canonicalName = "canonical"
 
 // canonicalCodec reads a canonical.Bundle as JSON, and the customers and payments of the control API.
 func canonicalCodec() *transfer.Codec {
@@ -50,7 +49,7 @@ func canonicalCodec() *transfer.Codec {
 		}
 	}
 	return &transfer.Codec{
-		Name: canonicalName, Title: "the canonical format", Formats: []string{"json"}, Envelopes: []string{"items"},
+		Name: verdict.Canonical, Title: "the canonical format", Formats: []string{"json"}, Envelopes: []string{"items"},
 		Shapes: []transfer.Shape{
 			{Kind: canonical.KindSubscription, Fields: bundle, Keys: bundleKeys, Import: as(func(doc transfer.Document) transfer.Document { return doc })},
 			{Kind: canonical.KindCustomer, Fields: customer, Import: as(func(doc transfer.Document) transfer.Document { return transfer.Document{"customer": doc} })},
@@ -109,7 +108,7 @@ func readBundle(doc transfer.Document) (b canonical.Bundle, err error) {
 func spellDates(record wire.Tree, names ...string) error {
 	object, _ := record.(wire.Object)
 	for sent := range object {
-		if !slices.Contains(names, fold(sent)) {
+		if !slices.Contains(names, verdict.Fold(sent)) {
 			continue
 		}
 		date, err := wire.MemberDate(object, sent, new(adapters.Findings))
@@ -126,12 +125,12 @@ func spellDates(record wire.Tree, names ...string) error {
 // toCanonical writes a record whole, past and all.
 func (j *job) toCanonical(imported canonical.Bundle, result *Result) ([]transfer.Step, error) {
 	notes := j.Notes // nothing is cut from the output, so what settling says of the past does not apply
-	source, written := j.settle(imported), imported
-	if j.Unforetold != "" && whyNotBilled(imported) == "" {
-		written = detached(imported)
+	source, written := j.Settle(imported), imported
+	if j.Unforetold != "" && verdict.WhyNotBilled(imported) == "" {
+		written = verdict.Detached(imported)
 		written.Subscription.Status = source.Subscription.Status
 	}
-	if method := imported.PaymentMethod; method != nil && j.From != canonicalName {
+	if method := imported.PaymentMethod; method != nil && j.From != verdict.Canonical {
 		written.PaymentMethod = &canonical.PaymentMethod{Meta: method.Meta, Type: method.Type, Status: method.Status, Token: method.Token}
 	}
 	body, err := wire.Marshal(written)
@@ -146,9 +145,9 @@ func (j *job) toCanonical(imported canonical.Bundle, result *Result) ([]transfer
 	if err != nil {
 		return nil, fmt.Errorf("read the output back: %w", err)
 	}
-	target = j.settle(target)
+	target = j.Settle(target)
 	j.Notes, j.Currency = notes, ""
-	j.conclude(j.compare(source, target, true), source, result)
-	j.reportFields(source, target)
+	j.conclude(j.Compare(source, target, true), source, result)
+	j.ReportFields(source, target)
 	return []transfer.Step{{Body: body, Main: true}}, nil
 }

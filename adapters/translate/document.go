@@ -8,12 +8,10 @@ import (
 
 	"github.com/billbox/billbox/adapters"
 	"github.com/billbox/billbox/adapters/internal/transfer"
+	"github.com/billbox/billbox/adapters/internal/verdict"
 	"github.com/billbox/billbox/adapters/internal/wire"
 	"github.com/billbox/billbox/adapters/translate/internal/split"
 )
-
-// warnGuessed marks a record whose encoding is a guess. It is a warning so that it stays with the record.
-const warnGuessed adapters.WarningCode = "guessed_encoding"
 
 // parse reads one record's text.
 func (t *Translator) parse(record split.Record, f *adapters.Findings) (transfer.Document, error) {
@@ -41,7 +39,7 @@ func (t *Translator) parse(record split.Record, f *adapters.Findings) (transfer.
 // decodeText returns a record or a cell as UTF-8.
 func decodeText(raw []byte, contentType string, f *adapters.Findings) ([]byte, error) {
 	if wire.GuessesEncoding(raw, contentType) {
-		f.Warn(warnGuessed, "", "the encoding is a guess")
+		f.Warn(verdict.WarnGuessed, "", "the encoding is a guess")
 	}
 	return wire.Text(raw, contentType, f)
 }
@@ -56,8 +54,8 @@ func (t *Translator) parseText(syntax split.Syntax, text []byte, f *adapters.Fin
 		return xmlReader{f}.members(root)
 	case split.YAML:
 		for _, r := range t.readers {
-			if r.reads(syntax) {
-				return r.codec.YAML(text)
+			if reads(r, syntax) {
+				return r.Codec.YAML(text)
 			}
 		}
 		return nil, errors.New("it is YAML, in which that format has no records; check --from")

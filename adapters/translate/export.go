@@ -1,49 +1,33 @@
 package translate
 
 import (
-	"cmp"
-	"fmt"
 	"regexp"
 	"slices"
-	"strings"
 
 	"github.com/billbox/billbox/adapters/internal/transfer"
+	"github.com/billbox/billbox/adapters/internal/verdict"
 	"github.com/billbox/billbox/canonical"
 )
 
-// draft is one way of writing a record for the target, with what came of it.
-type draft struct {
-	comparison
-	steps  []transfer.Step
-	target canonical.Bundle // as the steps were read back
-	told   transfer.Translation
-}
-
 func (j *job) toProvider(imported canonical.Bundle, result *Result) ([]transfer.Step, error) {
-	i := slices.IndexFunc(j.target.Shapes, func(s transfer.Shape) bool { return s.Kind == j.kind && s.Export != nil })
-	if i < 0 {
-		return nil, fmt.Errorf("%s has no request that creates a %s", j.target.Title, j.kind)
-	}
-	if err := j.checkPriced(imported); err != nil {
+	if err := j.CheckPriced(imported); err != nil {
 		return nil, err
 	}
-	source := j.settle(imported)
-	j.Currency = cmp.Or(j.settings.currency, j.target.Currency)
+	source := j.Settle(imported)
 	j.chooseAccount()
-	best, err := j.bestDraft(j.target.Shapes[i], source)
+	best, err := j.Write(source)
 	if err != nil {
 		return nil, err
 	}
-	j.Translation = best.told
-	j.conclude(best.comparison, source, result)
+	j.conclude(best.Comparison, source, result)
 	j.checkPayer(imported)
-	j.reportFields(source, best.target)
-	steps := best.steps
+	j.ReportFields(source, best.Target)
+	steps := best.Steps
 	if !j.Sequence {
 		steps = j.mainStep(steps)
 	}
-	if j.startUnknown && j.withholdStart(steps) {
-		j.Doubt("The source has no start date, so its dates cannot be told. Give one with --set %s=.", setStart)
+	if j.StartUnknown && j.withholdStart(steps) {
+		j.Doubt("The source has no start date, so its dates cannot be told. Give one with --set %s=.", verdict.SetStart)
 	}
 	return steps, nil
 }
@@ -54,54 +38,12 @@ func (j *job) chooseAccount() {
 	if !j.Sequence || j.From != j.To {
 		return
 	}
-	j.OtherAccount = slices.ContainsFunc(j.parts, func(part joined) bool { return part.key.Kind == canonical.KindCustomer })
+	j.OtherAccount = slices.ContainsFunc(j.Parts, func(part verdict.Part) bool { return part.Key.Kind == canonical.KindCustomer })
 	namesCustomer := slices.ContainsFunc(j.keys.Parts, func(key transfer.Key) bool { return key.Kind == canonical.KindCustomer })
 	if namesCustomer && !j.OtherAccount && !slices.ContainsFunc(j.target.CustomerSettings, j.isSet) {
 		j.Lose(transfer.Assumed, "customer", "the sequence names the source's own keys, so it is for the same account; "+
 			"for another, add the customer to the input")
 	}
-}
-
-// bestDraft writes the source in its own terms. If the target would not bill those the same, it tries
-// other terms that give the same charges.
-func (j *job) bestDraft(shape transfer.Shape, source canonical.Bundle) (draft, error) {
-	resumed := j.resume(source)
-	first, err := j.draft(shape, source, resumed)
-	if err != nil || first.same() {
-		return first, err
-	}
-	for _, restated := range j.restatements(resumed) {
-		if other, err := j.draft(shape, source, restated); err != nil || other.same() {
-			return other, err
-		}
-	}
-	return first, nil
-}
-
-func (j *job) draft(shape transfer.Shape, source, stated canonical.Bundle) (d draft, err error) {
-	d.told = j.Translation
-	d.told.Losses = slices.Clone(j.Losses)
-	d.told.Notes = slices.Clone(j.Notes)
-	d.told.Doubts = slices.Clone(j.Doubts)
-	stated = j.inCurrency(stated)
-	if d.steps, err = shape.Export(&d.told, stated); err != nil {
-		return d, err
-	}
-	if j.Sequence && d.steps[0].Method == "" {
-		return d, fmt.Errorf("%s has no request that creates a %s, so there is no sequence to write", j.target.Title, j.kind)
-	}
-	target, refusal := shape.Replay(&d.told, d.steps)
-	invalid := validate(target)
-	refusal = cmp.Or(refusal, invalid)
-	if refusal != nil {
-		d.told.Doubt("The target would refuse the output: %v.", strings.TrimSuffix(refusal.Error(), "."))
-	}
-	d.comparison = j.compare(source, target, refusal == nil)
-	d.target = target
-	if refusal != nil && (invalid != nil || len(recordsOf(target)) == 0) {
-		d.target = stated // with nothing read back, only what no target keeps is known to be lost
-	}
-	return d, nil
 }
 
 // mainStep leaves the one step whose body is written, and says what else the target needs.
@@ -120,12 +62,12 @@ func (j *job) withholdStart(steps []transfer.Step) (found bool) {
 		if name := regexp.QuoteMeta(step.StartField); name != "" {
 			// Quotes and angle brackets in people's text are escaped, so only the member itself matches.
 			value := regexp.MustCompile(`("` + name + `":"|<` + name + `>)[^"<]*`)
-			steps[i].Body, found = value.ReplaceAll(step.Body, []byte("${1}"+transfer.Placeholder(setStart))), true
-			j.Lose(transfer.Assumed, step.StartField, "the source has no start date, so the output holds a placeholder and cannot be equivalent; give it with --set %s=", setStart)
+			steps[i].Body, found = value.ReplaceAll(step.Body, []byte("${1}"+transfer.Placeholder(verdict.SetStart))), true
+			j.Lose(transfer.Assumed, step.StartField, "the source has no start date, so the output holds a placeholder and cannot be equivalent; give it with --set %s=", verdict.SetStart)
 		}
 	}
 	if !found && j.Origin != j.target.Name {
-		j.Lose(transfer.Assumed, setStart, "the source has no start date, so billing starts on the first due date after today; give another with --set %s=", setStart)
+		j.Lose(transfer.Assumed, verdict.SetStart, "the source has no start date, so billing starts on the first due date after today; give another with --set %s=", verdict.SetStart)
 	}
 	return found
 }

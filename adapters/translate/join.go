@@ -7,6 +7,7 @@ import (
 
 	"github.com/billbox/billbox/adapters"
 	"github.com/billbox/billbox/adapters/internal/transfer"
+	"github.com/billbox/billbox/adapters/internal/verdict"
 	"github.com/billbox/billbox/adapters/translate/internal/spool"
 	"github.com/billbox/billbox/canonical"
 )
@@ -34,8 +35,8 @@ func (t *Translator) keysOf(e *entry) transfer.Keys {
 	return keys
 }
 
-func indexKey(r *reader, key transfer.Key) string {
-	return r.codec.Name + " " + string(key.Kind) + " " + key.ID
+func indexKey(r *verdict.Reader, key transfer.Key) string {
+	return r.Codec.Name + " " + string(key.Kind) + " " + key.ID
 }
 
 // register enters a record that has just been held under its keys.
@@ -54,7 +55,7 @@ func (t *Translator) register(e *entry, keys transfer.Keys) error {
 	if keys.Own.ID == "" {
 		return nil
 	}
-	t.families[family{r.codec.Name, keys.Own.Kind}] = true
+	t.families[family{r.Codec.Name, keys.Own.Kind}] = true
 	var failure error
 	err := t.index.Update(indexKey(r, keys.Own), func(v *spool.Value) {
 		if v.Flags&keyPresent == 0 {
@@ -67,13 +68,6 @@ func (t *Translator) register(e *entry, keys transfer.Keys) error {
 	return errors.Join(failure, err)
 }
 
-// joined is a part that a subscription has been read with.
-type joined struct {
-	key    transfer.Key
-	reader *reader
-	doc    transfer.Document
-}
-
 // Join implements transfer.Input.
 func (j *job) Join(link transfer.Link) (transfer.Document, error) {
 	if link.ID == "" {
@@ -82,10 +76,10 @@ func (j *job) Join(link transfer.Link) (transfer.Document, error) {
 	var known spool.Value
 	var err error
 	if j.Has(link.Kind) {
-		known, err = j.index.Get(indexKey(j.reader, link.Key))
+		known, err = j.index.Get(indexKey(j.Reader, link.Key))
 	}
 	if err != nil || known.Flags&keyPresent == 0 {
-		j.missing = append(j.missing, link)
+		j.Missing = append(j.Missing, link)
 		return nil, scratchFailure(err)
 	}
 	part, _, err := j.recall(known.Place)
@@ -99,13 +93,13 @@ func (j *job) Join(link transfer.Link) (transfer.Document, error) {
 	if err != nil {
 		return nil, transfer.InPart(link, err)
 	}
-	j.parts = append(j.parts, joined{key: link.Key, reader: j.readers[part.Reader], doc: doc})
+	j.Parts = append(j.Parts, verdict.Part{Key: link.Key, Reader: j.readers[part.Reader], Doc: doc})
 	j.Warnings = append(j.Warnings, slices.DeleteFunc(part.Warnings, func(w adapters.Warning) bool { return w.Code != adapters.WarnDuplicate })...)
 	return doc, nil
 }
 
 // Has implements transfer.Input.
-func (j *job) Has(kind canonical.Kind) bool { return j.families[family{j.reader.codec.Name, kind}] }
+func (j *job) Has(kind canonical.Kind) bool { return j.families[family{j.Reader.Codec.Name, kind}] }
 
 // Unique implements transfer.Input.
 func (j *job) Unique(name string) (string, error) {
@@ -120,25 +114,16 @@ func (j *job) Unique(name string) (string, error) {
 	return name, scratchFailure(err)
 }
 
-// reportMissing says what was taken for granted of the parts that the input lacks.
-func (j *job) reportMissing() {
-	for _, link := range j.missing {
-		if link.Assumed != "" {
-			j.Lose(transfer.Assumed, link.Field, "the record that it names is not in the input, so %s", link.Assumed)
-		}
-	}
-}
-
 // isPart reports whether the record in hand has no output of its own, since a subscription's has it.
 func (j *job) isPart(known spool.Value) (bool, error) {
 	isNamed := known.Flags&keyNamed != 0
 	switch {
-	case j.reader.Kind == canonical.KindPaymentMethod:
+	case j.Reader.Kind == canonical.KindPaymentMethod:
 		return true, nil
 	case j.keys.Own.Kind == canonical.KindCustomer: // whom the subscription's sequence creates, unless it is given one
 		return isNamed && j.Sequence && !slices.ContainsFunc(j.target.CustomerSettings, j.isSet), nil
-	case j.keys.Subscription.ID != "" && j.To != canonicalName: // its past, which the target must not collect again
-		owner, err := j.index.Get(indexKey(j.reader, j.keys.Subscription))
+	case j.keys.Subscription.ID != "" && j.To != verdict.Canonical: // its past, which the target must not collect again
+		owner, err := j.index.Get(indexKey(j.Reader, j.keys.Subscription))
 		return owner.Flags&keyPresent != 0, scratchFailure(err)
 	default:
 		return isNamed, nil
@@ -150,7 +135,7 @@ func (j *job) isSet(setting string) bool { return j.Set[setting] != "" }
 // checkPayer keeps a setting that names one payer's record from serving other payers in silence.
 func (j *job) checkPayer(b canonical.Bundle) {
 	given := slices.DeleteFunc(slices.Concat(j.target.CustomerSettings, j.target.MethodSettings), func(name string) bool { return !j.isSet(name) })
-	if len(given) == 0 || j.kind == canonical.KindCustomer {
+	if len(given) == 0 || j.Kind == canonical.KindCustomer {
 		return
 	}
 	payer := j.payer(b)
@@ -172,7 +157,7 @@ func (j *job) payer(b canonical.Bundle) string {
 	for _, kind := range []canonical.Kind{canonical.KindCustomer, canonical.KindPaymentMethod} {
 		for _, key := range j.keys.Parts {
 			if key.Kind == kind {
-				return indexKey(j.reader, key)
+				return indexKey(j.Reader, key)
 			}
 		}
 	}

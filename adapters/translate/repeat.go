@@ -3,15 +3,9 @@ package translate
 import (
 	"fmt"
 	"maps"
-	"strconv"
-	"strings"
-	"time"
 
-	"github.com/billbox/billbox/adapters"
 	"github.com/billbox/billbox/adapters/internal/transfer"
-	"github.com/billbox/billbox/adapters/internal/wire"
 	"github.com/billbox/billbox/adapters/translate/internal/spool"
-	"github.com/billbox/billbox/canonical"
 )
 
 // registerRepeat deals with a record whose key an earlier one has, as overlapping pages give.
@@ -39,10 +33,10 @@ func (t *Translator) agree(a, b *entry) bool {
 	if firstErr != nil || secondErr != nil { // a later row may yet settle how its cells are read
 		first, second = a.Doc, b.Doc
 	}
-	if r.codec.FalseIsUnset { // so a member that is absent was left out of a list's row
+	if r.Codec.FalseIsUnset { // so a member that is absent was left out of a list's row
 		first, second = sharedMembers(first, second), sharedMembers(second, first)
 	}
-	return maps.Equal(r.billingValues(first), r.billingValues(second))
+	return maps.Equal(r.BillingValues(first), r.BillingValues(second))
 }
 
 func sharedMembers(doc, other transfer.Document) transfer.Document {
@@ -52,40 +46,6 @@ func sharedMembers(doc, other transfer.Document) transfer.Document {
 		return !both
 	})
 	return shared
-}
-
-// billingValues returns the values that bear on billing by their paths, in a spelling that is the same in any format.
-func (r *reader) billingValues(doc transfer.Document) map[string]string {
-	values := map[string]string{}
-	var walk func(value any, member, path string)
-	walk = func(value any, member, path string) {
-		switch v := value.(type) {
-		case transfer.Document:
-			for name, inner := range v {
-				walk(inner, join(member, fold(name)), join(path, fold(name)))
-			}
-		case []any:
-			for i, item := range v {
-				walk(item, member, join(path, strconv.Itoa(i)))
-			}
-		default:
-			if r.facts[member].Bears() && r.hasValue(v) {
-				values[path] = plainly(fmt.Sprint(v))
-			}
-		}
-	}
-	walk(doc, "", "")
-	return values
-}
-
-func plainly(text string) string {
-	if number, err := canonical.ParseAmount("", text); err == nil {
-		return number.Decimal.String()
-	}
-	if at, err := wire.ParseTime("", text, time.UTC, new(adapters.Findings)); err == nil {
-		return at.Format(time.RFC3339)
-	}
-	return strings.ToLower(strings.TrimSpace(text))
 }
 
 // passRepeat gives the result of a record that another stands for.

@@ -56,9 +56,8 @@ func cellText(cell string, f *adapters.Findings) (string, error) {
 // columnName returns the provider's spelling of a heading, which someone may have tidied, as in "Bill amount".
 // It returns nothing for a heading that no provider has.
 func (t *Translator) columnName(heading string) string {
-	squeezed := squeeze(heading)
 	for _, r := range t.readers {
-		if name := r.columns[squeezed]; name != "" && r.codec.Table != nil {
+		if name := r.Column(heading); name != "" && r.Codec.Table != nil {
 			return name
 		}
 	}
@@ -66,7 +65,7 @@ func (t *Translator) columnName(heading string) string {
 }
 
 func (t *Translator) observeCells(e *entry) {
-	table, habits := t.readers[e.Reader].codec.Table, &t.origins[e.Origin].habits
+	table, habits := t.readers[e.Reader].Codec.Table, &t.origins[e.Origin].habits
 	for _, column := range table.Dates {
 		habits.ObserveDate(wire.MemberText(e.Doc, column))
 	}
@@ -81,7 +80,7 @@ func (t *Translator) document(e *entry) (_ transfer.Document, err error) {
 		return e.Doc, nil
 	}
 	r := t.readers[e.Reader]
-	table, habits := r.codec.Table, &t.origins[e.Origin].habits
+	table, habits := r.Codec.Table, &t.origins[e.Origin].habits
 	doc := maps.Clone(e.Doc)
 	for _, column := range slices.Sorted(maps.Keys(doc)) {
 		text, filled := doc[column].(string)

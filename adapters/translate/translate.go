@@ -20,6 +20,7 @@ import (
 
 	"github.com/billbox/billbox/adapters"
 	"github.com/billbox/billbox/adapters/internal/transfer"
+	"github.com/billbox/billbox/adapters/internal/verdict"
 	"github.com/billbox/billbox/adapters/translate/internal/split"
 	"github.com/billbox/billbox/adapters/translate/internal/spool"
 	"github.com/billbox/billbox/canonical"
@@ -43,10 +44,10 @@ type Translator struct {
 	options  Options
 	settings settings
 	target   *transfer.Codec
-	readers  []*reader
+	readers  []*verdict.Reader
 	names    split.Names
 	output   output
-	zones    map[string]*time.Location
+	zones    verdict.Zones
 	summary  Summary
 
 	origins  []*origin
@@ -70,8 +71,8 @@ type Input struct {
 // New checks the options. Close the translator to complete its output.
 func New(dialects []adapters.Dialect, options Options, out io.Writer) (_ *Translator, err error) {
 	codecs := codecsOf(dialects)
-	options.From, options.To, options.Format = fold(options.From), fold(options.To), fold(options.Format)
-	t := &Translator{zones: map[string]*time.Location{}, families: map[family]bool{}, summary: Summary{From: options.From, To: options.To}}
+	options.From, options.To, options.Format = verdict.Fold(options.From), verdict.Fold(options.To), verdict.Fold(options.Format)
+	t := &Translator{families: map[family]bool{}, summary: Summary{From: options.From, To: options.To}}
 	t.names.IsColumn = t.isColumn
 	if t.target, err = find(codecs, "to", options.To); err != nil {
 		return nil, err
@@ -84,7 +85,7 @@ func New(dialects []adapters.Dialect, options Options, out io.Writer) (_ *Transl
 	if options.Format = cmp.Or(options.Format, t.target.Formats[0]); !slices.Contains(t.target.Formats, options.Format) {
 		return nil, canonical.Invalid("format", "must be %s for %s; got %.40q", strings.Join(t.target.Formats, " or "), options.To, options.Format)
 	}
-	if options.Sequence && options.To == canonicalName {
+	if options.Sequence && options.To == verdict.Canonical {
 		return nil, canonical.Invalid("sequence", "needs a provider as the target: the canonical format has no requests")
 	}
 	if options.Now.IsZero() {
@@ -100,7 +101,7 @@ func New(dialects []adapters.Dialect, options Options, out io.Writer) (_ *Transl
 		t.names.Envelopes = append(t.names.Envelopes, codec.Envelopes...)
 		for _, shape := range codec.Shapes {
 			if options.From == "" || options.From == codec.Name {
-				t.readers = append(t.readers, newReader(codec, shape))
+				t.readers = append(t.readers, verdict.NewReader(codec, shape))
 			}
 		}
 	}
@@ -184,20 +185,4 @@ func (t *Translator) Close() (Summary, error) {
 		return t.summary, fmt.Errorf("write the output: %w", err)
 	}
 	return t.summary, scratchFailure(scratchErr)
-}
-
-// today returns the date in the zone at whose midnight a subscription falls due.
-func (t *Translator) today(sub *canonical.Subscription) canonical.Date {
-	if sub == nil || sub.Zone == "" {
-		return canonical.DateOf(t.options.Now.UTC())
-	}
-	zone := t.zones[sub.Zone]
-	if zone == nil {
-		var err error
-		if zone, err = time.LoadLocation(sub.Zone); err != nil {
-			return t.today(nil) // no provider takes a zone, so a wrong one costs a day at most
-		}
-		t.zones[sub.Zone] = zone
-	}
-	return canonical.DateOf(t.options.Now.In(zone))
 }

@@ -29,6 +29,8 @@ type Translation struct {
 	Losses []Loss
 	Notes  []string
 	Doubts []string
+	// Lasting says that a doubt is not one of those that pass with time.
+	Lasting bool
 	// Unforetold names the member in which a reply would give its next due date, if it gives none.
 	Unforetold string
 	// AwaitsPayer marks a payment that is collected only if its payer chooses to pay it.
@@ -64,6 +66,12 @@ func (t *Translation) Lose(kind LossKind, field, format string, args ...any) {
 // Doubt gives a reason, in whole sentences, why the charges differ or cannot be told. A record with
 // a doubt is not equivalent, whatever the comparison finds.
 func (t *Translation) Doubt(format string, args ...any) {
+	t.Lasting = true
+	t.DoubtForNow(format, args...)
+}
+
+// DoubtForNow is Doubt for what passes with time, such as a retry.
+func (t *Translation) DoubtForNow(format string, args ...any) {
 	if doubt := fmt.Sprintf(format, args...); !slices.Contains(t.Doubts, doubt) {
 		t.Doubts = append(t.Doubts, doubt)
 	}

@@ -1,4 +1,4 @@
-package translate
+package verdict
 
 import (
 	"cmp"
@@ -8,57 +8,57 @@ import (
 	"github.com/billbox/billbox/canonical"
 )
 
-// settle returns a source as it stands today: every date that has passed counts as billed, and one that
+// Settle returns a source as it stands today: every date that has passed counts as billed, and one that
 // its customer or its payment method keeps from being billed is paused.
-func (j *job) settle(b canonical.Bundle) canonical.Bundle {
+func (k *Case) Settle(b canonical.Bundle) canonical.Bundle {
 	if b.Plan == nil {
-		j.doubtOpenPayments(b)
+		k.doubtOpenPayments(b)
 		return b
 	}
-	b = detached(b)
-	sub, today := b.Subscription, j.today(b.Subscription)
+	b = Detached(b)
+	sub, today := b.Subscription, k.today(b.Subscription)
 	if sub.Start == 0 {
 		sub.Start = cmp.Or(sub.NextDue, today+1)
-		j.startUnknown = sub.NextDue == 0
+		k.StartUnknown = sub.NextDue == 0
 	}
 	if unpriced(b) {
 		return b
 	}
-	if reason := whyNotBilled(b); reason != "" {
-		j.Note("%s, so it has no coming charges.", reason)
+	if reason := WhyNotBilled(b); reason != "" {
+		k.Note("%s, so it has no coming charges.", reason)
 		pause(sub)
 		return b
 	}
-	j.doubtOpenPayments(b)
-	j.doubtRetry(sub)
+	k.doubtOpenPayments(b)
+	k.doubtRetry(sub)
 	if !sub.Queued {
-		j.followNextDue(b)
-		j.passPast(b, today)
+		k.followNextDue(b)
+		k.passPast(b, today)
 	} else if slices.ContainsFunc(b.Payments, func(p *canonical.Payment) bool { return p.Status == canonical.PaymentScheduled && p.Due < today }) {
-		j.Note("Queued payments dated before %s are taken as billed by the source, and are not billed again.", today)
+		k.Note("Queued payments dated before %s are taken as billed by the source, and are not billed again.", today)
 	}
-	if j.Unforetold != "" {
-		j.followSilence(b, today)
+	if k.Unforetold != "" {
+		k.followSilence(b, today)
 	} else if len(b.Charges(today, 1)) > 0 {
-		j.doubtMethod(b.PaymentMethod)
+		k.doubtMethod(b.PaymentMethod)
 	}
 	return b
 }
 
 // followSilence believes a reply that gives no next due date. Today's may have been its last.
-func (j *job) followSilence(b canonical.Bundle, today canonical.Date) {
+func (k *Case) followSilence(b canonical.Bundle, today canonical.Date) {
 	b.Subscription.LastDue = max(b.Subscription.LastDue, today)
 	if len(b.Charges(today, 1)) == 0 {
 		return
 	}
-	j.Doubt("The source gives no %s, although its terms have dates to come; its customer or its payment method may have been stopped. "+
-		"It is written so as not to be billed. Add those records to the input, deleted and archived ones too.", j.Unforetold)
-	j.doubtMethod(b.PaymentMethod)
+	k.Doubt("The source gives no %s, although its terms have dates to come; its customer or its payment method may have been stopped. "+
+		"It is written so as not to be billed. Add those records to the input, deleted and archived ones too.", k.Unforetold)
+	k.doubtMethod(b.PaymentMethod)
 	pause(b.Subscription)
 }
 
-// whyNotBilled says what keeps a subscription from collecting anything, or nothing if it is billed.
-func whyNotBilled(b canonical.Bundle) string {
+// WhyNotBilled says what keeps a subscription from collecting anything, or nothing if it is billed.
+func WhyNotBilled(b canonical.Bundle) string {
 	sub, method := b.Subscription, b.PaymentMethod
 	switch {
 	case !sub.Bills():
@@ -80,9 +80,9 @@ func pause(sub *canonical.Subscription) {
 	}
 }
 
-func (j *job) doubtOpenPayments(b canonical.Bundle) {
+func (k *Case) doubtOpenPayments(b canonical.Bundle) {
 	if slices.ContainsFunc(b.Payments, func(p *canonical.Payment) bool { return p.Status == canonical.PaymentPending }) {
-		j.Doubt("A payment is being processed or retried at the source, and may or may not be collected there. Export it again once that is over.")
+		k.DoubtForNow("A payment is being processed or retried at the source, and may or may not be collected there. Export it again once that is over.")
 	}
 }
 
@@ -91,29 +91,29 @@ func mayBeRetrying(sub *canonical.Subscription) bool {
 	return sub.Retrying != 0 || (sub.ID == "" && sub.Failures > 0 && sub.Failures <= sub.Retry.Retries)
 }
 
-func (j *job) doubtRetry(sub *canonical.Subscription) {
+func (k *Case) doubtRetry(sub *canonical.Subscription) {
 	if mayBeRetrying(sub) {
-		j.Doubt("The source's latest payment was declined and has retries left. The target would never collect it, " +
+		k.DoubtForNow("The source's latest payment was declined and has retries left. The target would never collect it, " +
 			"and would bill the dates that the source skips meanwhile. Export it again once the retries are over.")
 	}
 }
 
 // doubtMethod names a payment method on which the coming charges may well fail.
-func (j *job) doubtMethod(m *canonical.PaymentMethod) {
+func (k *Case) doubtMethod(m *canonical.PaymentMethod) {
 	const horizon = 24 // months
 	switch {
 	case m == nil:
 	case m.Declines():
-		j.Doubt("The payment method ends in %s, which a sandbox always declines. Whether the source collects anything cannot be told.", m.Last4)
-	case m.ExpiredOn(j.Today):
-		j.Doubt("The card has expired, so whether the source collects anything cannot be told. Have the payer give another.")
-	case m.ExpiredOn(j.Today.AddMonths(horizon)):
-		j.Lose(transfer.Assumed, "card", "it expires within two years, and is taken to be renewed on both sides")
+		k.Doubt("The payment method ends in %s, which a sandbox always declines. Whether the source collects anything cannot be told.", m.Last4)
+	case m.ExpiredOn(k.Today):
+		k.Doubt("The card has expired, so whether the source collects anything cannot be told. Have the payer give another.")
+	case m.ExpiredOn(k.Today.AddMonths(horizon)):
+		k.Lose(transfer.Assumed, "card", "it expires within two years, and is taken to be renewed on both sides")
 	}
 }
 
 // followNextDue believes a source's own next due date, even one that is not on its schedule.
-func (j *job) followNextDue(b canonical.Bundle) {
+func (k *Case) followNextDue(b canonical.Bundle) {
 	sub, terms := b.Subscription, b.Terms()
 	if sub.NextDue == 0 {
 		return
@@ -124,18 +124,18 @@ func (j *job) followNextDue(b canonical.Bundle) {
 	case s.Next(terms.Start, sub.NextDue) == sub.NextDue:
 	case mayBeRetrying(sub): // it may be the day of the retry
 	case s.Unit == canonical.Manual || len(s.Months) > 0:
-		j.Doubt("The source's next due date, %s, is not on its schedule (%s), so its dates cannot be told. The schedule is followed.", sub.NextDue, s)
+		k.Doubt("The source's next due date, %s, is not on its schedule (%s), so its dates cannot be told. The schedule is followed.", sub.NextDue, s)
 	default:
-		j.Doubt("The source's next due date, %s, is not on its schedule (%s), so its later dates cannot be told. They are counted from it.", sub.NextDue, s)
+		k.Doubt("The source's next due date, %s, is not on its schedule (%s), so its later dates cannot be told. They are counted from it.", sub.NextDue, s)
 		b.SetDates(sub.NextDue, canonical.Recurring(s.Every, s.Unit, sub.NextDue))
 	}
 	if b.NextDue(0) == 0 && s.Unit != canonical.Manual && !mayBeRetrying(sub) {
-		j.Doubt("The source's next due date, %s, is past its end or its cap, so whether it is billed cannot be told.", sub.NextDue)
+		k.Doubt("The source's next due date, %s, is past its end or its cap, so whether it is billed cannot be told.", sub.NextDue)
 	}
 }
 
 // passPast takes the dates up to today as paid, if the source is running and has not told of them.
-func (j *job) passPast(b canonical.Bundle, today canonical.Date) {
+func (k *Case) passPast(b canonical.Bundle, today canonical.Date) {
 	sub, amount := b.Subscription, b.Terms().Amount
 	first := b.NextDue(0)
 	if first == 0 || first >= today {
@@ -151,5 +151,5 @@ func (j *job) passPast(b canonical.Bundle, today canonical.Date) {
 	if sub.LastDue = today; told.Exceeds(sub.PaidTotal) {
 		sub.PaidTotal = told
 	}
-	j.Note("Due dates up to and including %s are taken as billed by the source, and are not billed again.", today)
+	k.Note("Due dates up to and including %s are taken as billed by the source, and are not billed again.", today)
 }

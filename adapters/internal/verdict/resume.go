@@ -1,4 +1,4 @@
-package translate
+package verdict
 
 import (
 	"cmp"
@@ -11,22 +11,22 @@ import (
 
 // resume returns a new subscription that makes the coming charges of a settled one. A target that needs
 // notice is not given today's, and one that has no queues is given a schedule with an end.
-func (j *job) resume(source canonical.Bundle) canonical.Bundle {
+func (k *Case) resume(source canonical.Bundle) canonical.Bundle {
 	if source.Plan == nil {
 		return source
 	}
-	b := detached(source)
+	b := Detached(source)
 	b.Payments = nil
-	from := j.today(source.Subscription)
-	if j.target.NeedsNotice {
-		if next := source.Charges(from, 1); b.Subscription.Bills() && len(next) > 0 && next[0].Due <= j.Today {
-			j.Doubt("A charge is due today, and %s can make its first tomorrow at the earliest; collect today's at the source.", j.target.Title)
+	from := k.today(source.Subscription)
+	if k.Target.NeedsNotice {
+		if next := source.Charges(from, 1); b.Subscription.Bills() && len(next) > 0 && next[0].Due <= k.Today {
+			k.DoubtForNow("A charge is due today, and %s can make its first tomorrow at the earliest; collect today's at the source.", k.Target.Title)
 		}
-		from = max(from, j.Today+1)
+		from = max(from, k.Today+1)
 	}
 	sub := b.Subscription
 	switch {
-	case sub.Queued && j.target.Queues:
+	case sub.Queued && k.Target.Queues:
 		b.Payments = slices.DeleteFunc(slices.Clone(source.Payments), func(p *canonical.Payment) bool {
 			return p.Status != canonical.PaymentScheduled || p.Due < from
 		})
@@ -36,14 +36,14 @@ func (j *job) resume(source canonical.Bundle) canonical.Bundle {
 		restart(b, from)
 	}
 	sub.Progress = canonical.Progress{Unpriced: unpriced(source)}
-	if j.Origin != j.target.Name {
+	if k.Origin != k.Target.Name {
 		b.Plan.Schedule = evenly(b.Plan.Schedule, b.Terms())
 	}
 	return b
 }
 
-// detached returns a bundle whose subscription and plan can be changed without changing b's.
-func detached(b canonical.Bundle) canonical.Bundle {
+// Detached returns a bundle whose subscription and plan can be changed without changing b's.
+func Detached(b canonical.Bundle) canonical.Bundle {
 	b.Subscription = new(*b.Subscription)
 	b.Plan = new(*b.Plan)
 	return b
@@ -51,14 +51,14 @@ func detached(b canonical.Bundle) canonical.Bundle {
 
 // restatements returns other terms for a resumed subscription's charges. Only one with few charges left
 // has any: a last quarterly charge is as well a yearly one, which Syntch can state.
-func (j *job) restatements(resumed canonical.Bundle) (others []canonical.Bundle) {
+func (k *Case) restatements(resumed canonical.Bundle) (others []canonical.Bundle) {
 	const few = 24
-	if resumed.Plan == nil || resumed.Subscription.Queued || j.startUnknown {
+	if resumed.Plan == nil || resumed.Subscription.Queued || k.StartUnknown {
 		return nil
 	}
 	charges := resumed.Charges(0, few+1)
 	if !resumed.Subscription.Bills() || len(charges) == 0 {
-		b := detached(resumed)
+		b := Detached(resumed)
 		b.Plan.Schedule = yearlyFrom(cmp.Or(b.Terms().First(), b.Subscription.Start))
 		finish(b, 0)
 		return []canonical.Bundle{b}
@@ -67,7 +67,7 @@ func (j *job) restatements(resumed canonical.Bundle) (others []canonical.Bundle)
 		return nil
 	}
 	for _, schedule := range schedulesOf(charges) {
-		b := detached(resumed)
+		b := Detached(resumed)
 		b.Plan.Schedule = schedule
 		b.Subscription.Start = charges[0].Due
 		b.Subscription.End = charges[len(charges)-1].Due

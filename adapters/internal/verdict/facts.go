@@ -1,4 +1,4 @@
-package translate
+package verdict
 
 import (
 	"cmp"
@@ -14,20 +14,20 @@ import (
 // facts holds what a record states, as text that is the same whenever the meaning is.
 type facts map[transfer.Fact]string
 
-func (j *job) facts(b canonical.Bundle) facts {
+func (k *Case) facts(b canonical.Bundle) facts {
 	f := facts{}
 	if b.Customer != nil {
 		f.addCustomer(b.Customer)
 	}
 	if b.Plan != nil {
 		f.addSubscription(b)
-		f.addDates(b, j.today(b.Subscription))
+		f.addDates(b, k.today(b.Subscription))
 	} else if len(b.Payments) > 0 {
 		p := b.Payments[0]
 		f[transfer.FactReference], f[transfer.FactDescription], f[transfer.FactStatus] = p.Reference, p.Description, string(p.Status)
 		f[transfer.FactTotal], f[transfer.FactCurrency] = figure(p.Amount), string(p.Currency)
 		if f[transfer.FactStart] = p.Due.String(); p.Status == canonical.PaymentScheduled {
-			f[transfer.FactStart] = max(p.Due, j.Today).String()
+			f[transfer.FactStart] = max(p.Due, k.Today).String()
 		}
 	}
 	return f

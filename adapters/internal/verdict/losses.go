@@ -1,4 +1,4 @@
-package translate
+package verdict
 
 import (
 	"cmp"
@@ -13,6 +13,12 @@ import (
 // maxUnknown keeps a record of junk from flooding the report.
 const maxUnknown = 100
 
+// Field is a member of the source to report on. Its Fact is empty if nobody knows the member.
+type Field struct {
+	Path string
+	Fact transfer.Fact
+}
+
 // stated is a member of the source that has a value. Its fact is empty if nobody knows the member.
 type stated struct {
 	path   string
@@ -23,7 +29,7 @@ type stated struct {
 }
 
 // statedFields walks the document itself, so a member that no codec thought of is reported too.
-func (j *job) statedFields(r *reader, doc transfer.Document) (fields []stated) {
+func (k *Case) statedFields(r *Reader, doc transfer.Document) (fields []stated) {
 	const longest = 120
 	seen, unknown := map[string]bool{}, 0
 	var walk func(field stated, folded string)
@@ -39,11 +45,11 @@ func (j *job) statedFields(r *reader, doc transfer.Document) (fields []stated) {
 		case isObject && (field.path == "" || r.parents[folded]):
 			for _, name := range slices.Sorted(maps.Keys(object)) {
 				member := stated{path: cmp.Or(join(field.path, name), `""`), parent: folded, name: name, value: object[name]}
-				walk(member, join(folded, fold(name)))
+				walk(member, join(folded, Fold(name)))
 			}
 		case seen[folded] || (!r.hasValue(field.value) && !isCutOff(field)):
 		case field.fact == "" && unknown >= maxUnknown:
-			j.Doubt("The record has more than %d unknown fields, too many to tell whether one bears on what is billed. Only the first are listed.", maxUnknown)
+			k.Doubt("The record has more than %d unknown fields, too many to tell whether one bears on what is billed. Only the first are listed.", maxUnknown)
 		default:
 			seen[folded] = true
 			if field.fact == "" {
@@ -67,14 +73,14 @@ func join(path, name string) string {
 	return path + "." + name
 }
 
-func (r *reader) hasValue(value any) bool {
+func (r *Reader) hasValue(value any) bool {
 	switch v := value.(type) {
 	case nil:
 		return false
 	case string:
 		return strings.TrimSpace(v) != ""
 	case bool:
-		return v || !r.codec.FalseIsUnset
+		return v || !r.Codec.FalseIsUnset
 	case []any:
 		return slices.ContainsFunc(v, r.hasValue)
 	case transfer.Document:
@@ -84,54 +90,54 @@ func (r *reader) hasValue(value any) bool {
 	}
 }
 
-// reportFields lists each member of the source whose fact the target does not have as it was.
-func (j *job) reportFields(source, target canonical.Bundle) {
-	before, after := j.facts(source), j.facts(target)
-	from, to := j.reader.codec.Title, j.target.Title
-	isCanonical := j.target.Name == canonicalName
-	native := isCanonical || j.Origin == j.target.Name
-	for _, field := range j.fields {
-		was, is, why := before[field.fact], after[field.fact], j.target.Lacks[field.fact]
-		switch field.fact {
+// ReportFields lists each member of the source whose fact the target does not have as it was.
+func (k *Case) ReportFields(source, target canonical.Bundle) {
+	before, after := k.facts(source), k.facts(target)
+	to := k.Target.Title
+	isCanonical := k.Target.Name == Canonical
+	native := isCanonical || k.Origin == k.Target.Name
+	for _, field := range k.Fields {
+		was, is, why := before[field.Fact], after[field.Fact], k.Target.Lacks[field.Fact]
+		switch field.Fact {
 		case "":
-			j.Lose(transfer.Dropped, field.path, "%s has no such field", from)
+			k.Lose(transfer.Dropped, field.Path, "%s has no such field", k.SourceTitle)
 		case transfer.FactRecord, transfer.FactIdentity:
-			if !isCanonical || j.reader.codec.Name != canonicalName {
-				j.Lose(transfer.Dropped, field.path, "the source's own record-keeping, which no request sets")
+			if !isCanonical || k.From != Canonical {
+				k.Lose(transfer.Dropped, field.Path, "the source's own record-keeping, which no request sets")
 			}
 		case transfer.FactProgress:
 			if !isCanonical {
-				j.Lose(transfer.Dropped, field.path, "it decides where billing goes on, but the target starts with no history")
+				k.Lose(transfer.Dropped, field.Path, "it decides where billing goes on, but the target starts with no history")
 			}
 		case transfer.FactAccount, transfer.FactAccountState:
-			j.Lose(transfer.Dropped, field.path, "card and bank details are never carried over; the target must be given them anew")
+			k.Lose(transfer.Dropped, field.Path, "card and bank details are never carried over; the target must be given them anew")
 		case transfer.FactLink, transfer.FactJoin:
-			if !native && j.Origin != "" {
-				j.Lose(transfer.Dropped, field.path, "it names a record of the source account, which %s does not know", to)
+			if !native && k.Origin != "" {
+				k.Lose(transfer.Dropped, field.Path, "it names a record of the source account, which %s does not know", to)
 			}
 		case transfer.FactOwn:
 			if !native {
-				j.Lose(transfer.Dropped, field.path, "%s has no field for it", to)
+				k.Lose(transfer.Dropped, field.Path, "%s has no field for it", to)
 			}
 		default:
 			if was != "" && is == "" {
-				j.Lose(transfer.Dropped, field.path, "%s", cmp.Or(why, to+" has no field for it"))
+				k.Lose(transfer.Dropped, field.Path, "%s", cmp.Or(why, to+" has no field for it"))
 			} else if was != "" && was != is {
-				j.Lose(transfer.Approximated, field.path, "%.120q became %.120q: %s", was, is, cmp.Or(why, j.whyChanged(field.fact)))
+				k.Lose(transfer.Approximated, field.Path, "%.120q became %.120q: %s", was, is, cmp.Or(why, k.whyChanged(field.Fact)))
 			}
 		}
 	}
 }
 
-func (j *job) whyChanged(fact transfer.Fact) string {
+func (k *Case) whyChanged(fact transfer.Fact) string {
 	switch {
-	case fact == transfer.FactStart && j.kind == canonical.KindSubscription:
+	case fact == transfer.FactStart && k.Kind == canonical.KindSubscription:
 		return "the target starts at the next due date that it can bill"
 	case fact == transfer.FactCap:
 		return "what has been paid is taken off"
 	case fact == transfer.FactCurrency:
 		return "that is the target account's currency"
 	default:
-		return "that is the nearest that " + j.target.Title + " can state"
+		return "that is the nearest that " + k.Target.Title + " can state"
 	}
 }

@@ -1,4 +1,4 @@
-package translate
+package verdict
 
 import (
 	"cmp"
@@ -49,28 +49,28 @@ func squeeze(name string) string {
 
 // doubtUnknown withholds the verdict from a document with a member that nobody read, and that looks as
 // if it should have been.
-func (j *job) doubtUnknown(r *reader, fields []stated) {
+func (k *Case) doubtUnknown(r *Reader, fields []stated) {
 	for _, field := range fields {
 		if field.fact != "" || !r.bearsBelow(field.parent) {
 			continue
 		}
 		if known := r.nearMiss(field.name); known != "" {
-			j.Doubt("%s has no field %q, so it was not read, but it resembles %s, which decides what is billed. Rename it, or remove it.",
-				r.codec.Title, field.path, known)
+			k.Doubt("%s has no field %q, so it was not read, but it resembles %s, which decides what is billed. Rename it, or remove it.",
+				r.Codec.Title, field.path, known)
 		} else if nameless.MatchString(field.name) || r.soundsLikeBilling(field.name, field.value) {
-			j.Doubt("%s has no field %q, so it was not read, but it may bear on what is billed. If it does not, remove it.",
-				r.codec.Title, field.path)
+			k.Doubt("%s has no field %q, so it was not read, but it may bear on what is billed. If it does not, remove it.",
+				r.Codec.Title, field.path)
 		}
 	}
 }
 
 // bearsBelow reports whether any member below a folded path bears on billing. None of an address does.
-func (r *reader) bearsBelow(parent string) bool {
-	return parent == "" || slices.ContainsFunc(r.bearing, func(path string) bool { return strings.HasPrefix(fold(path), parent+".") })
+func (r *Reader) bearsBelow(parent string) bool {
+	return parent == "" || slices.ContainsFunc(r.bearing, func(path string) bool { return strings.HasPrefix(Fold(path), parent+".") })
 }
 
 // nearMiss returns the billing member of which a name is another spelling or a slip, if there is one.
-func (r *reader) nearMiss(name string) (nearest string) {
+func (r *Reader) nearMiss(name string) (nearest string) {
 	const lettersForEachSlip, mostSlips = 5, 2
 	name = squeeze(name)
 	least := mostSlips + 1
@@ -88,7 +88,7 @@ func (r *reader) nearMiss(name string) (nearest string) {
 }
 
 // soundsLikeBilling judges a member by its name, and by the names inside it.
-func (r *reader) soundsLikeBilling(name string, value any) bool {
+func (r *Reader) soundsLikeBilling(name string, value any) bool {
 	pattern := aboutBilling
 	if r.Kind == canonical.KindCustomer || r.Kind == canonical.KindPaymentMethod {
 		pattern = aboutStanding
