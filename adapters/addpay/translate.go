@@ -95,6 +95,7 @@ func customerBody(t *transfer.Translation, c *canonical.Customer) customerReques
 	}
 	if first == "" || last == "" {
 		t.Lose(transfer.Assumed, "lastname", `AddPay requires two names, so the output holds a placeholder; give them with --set %s="FIRST LAST"`, setName)
+		t.Placeholders = append(t.Placeholders, setName)
 		first, last = cmp.Or(first, transfer.Placeholder(setName)), cmp.Or(last, transfer.Placeholder(setName))
 	}
 	email := t.Need("email", setEmail, shown.Email)

@@ -37,18 +37,24 @@ func (x translator) exportSubscription(t *transfer.Translation, b canonical.Bund
 	}
 	in := subscriptionRequestOf(b)
 	steps, err := linkSteps(t, b, &in)
-	if !sub.Cap.IsZero() {
-		const farOff = 10_000 // charges; a cap beyond them is as good as none
-		if charges := b.Charges(sub.Start, farOff); len(charges) > 0 && len(charges) < farOff {
-			in.ExpiresAfterDate = charges[len(charges)-1].Due.String()
-		}
-	}
+	endAtCap(b, &in)
 	if !t.Sequence {
 		noteSubscription(t, in)
 	}
 	last, lastErr := create("subscription", in)
 	last.StartField = "startDate"
 	return append(append([]transfer.Step{main}, steps...), last), cmp.Or(err, lastErr)
+}
+
+// endAtCap states a cap as the date of the last charge within it.
+func endAtCap(b canonical.Bundle, in *subscriptionRequest) {
+	const farOff = 10_000 // charges; a cap beyond them is as good as none
+	if b.Subscription.Cap.IsZero() {
+		return
+	}
+	if charges := b.Charges(b.Subscription.Start, farOff); len(charges) > 0 && len(charges) < farOff {
+		in.ExpiresAfterDate = charges[len(charges)-1].Due.String()
+	}
 }
 
 // withContact keeps the customer of a subscription that is not billed, and so is not created.

@@ -100,7 +100,7 @@ func (h *history) add(t *transfer.Translation, row wire.Tree, number canonical.N
 	if n.date == 0 {
 		return canonical.Invalid("date", "is required beside an operation")
 	}
-	if n.isCharge() {
+	if n.isCharge() || (n.step != cancellation && word("origAmount") != "") {
 		n.Money, err = readMoney(t, row)
 	}
 	h.notices = append(h.notices, n)

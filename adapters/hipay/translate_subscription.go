@@ -26,7 +26,8 @@ func (x *translator) readSubscription(t *transfer.Translation, doc transfer.Docu
 	return b, subscriptionBill.rename(b.Plan.Validate())
 }
 
-func exportSubscription(t *transfer.Translation, b canonical.Bundle) ([]transfer.Step, error) {
+// subscriptionBody states all of a subscription but its client.
+func subscriptionBody(b canonical.Bundle) (in subscriptionRequest, err error) {
 	sub := b.Subscription
 	deadline := cmp.Or(b.Terms().First(), sub.Start)
 	stated := newSubscription(0)
@@ -35,17 +36,27 @@ func exportSubscription(t *transfer.Translation, b canonical.Bundle) ([]transfer
 	if sub.Origin != dialectName {
 		stated.Plan.Price = forFormula(b.Price(), transfer.Label(b))
 	}
-	var in subscriptionRequest
 	shown, err := showSubscription(stated, deadline)
 	if err = cmp.Or(err, wire.Recast(shown, &in)); err != nil {
-		return nil, err
+		return in, err
 	}
 	unlink(in.Rows)
+	in.ResourceURI = ""
+	return in, nil
+}
+
+func exportSubscription(t *transfer.Translation, b canonical.Bundle) ([]transfer.Step, error) {
+	sub := b.Subscription
+	in, err := subscriptionBody(b)
+	if err != nil {
+		return nil, err
+	}
 	if in.Client, err = clientFor(t, b, &sub.Meta, sub.Customer); err != nil {
 		return nil, err
 	}
 	payable := sub.Bills() && !sub.Unpriced && b.Plan.Schedule.Unit != canonical.Manual
-	if in.ResourceURI = ""; payable {
+	if payable {
+		deadline := cmp.Or(b.Terms().First(), sub.Start)
 		t.Note("The payer must approve on %s, the day before %s: HiPay charges first on the day after the approval, and counts from there.", deadline-1, deadlineField)
 	}
 	steps, err := billSteps(subscriptionBill, in, payable)

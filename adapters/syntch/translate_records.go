@@ -21,8 +21,17 @@ func (x *translator) importCustomer(t *transfer.Translation, doc transfer.Docume
 }
 
 func (x *translator) exportCustomer(t *transfer.Translation, b canonical.Bundle) ([]transfer.Step, error) {
+	in, err := customerBody(t, b.Customer)
+	if err != nil {
+		return nil, err
+	}
+	step, err := x.post(t, "PostCustomer", "/customers", in)
+	return []transfer.Step{step}, err
+}
+
+func customerBody(t *transfer.Translation, customer *canonical.Customer) (in customerRequest, err error) {
 	const short, long, phone = 50, 100, 25
-	c := *b.Customer
+	c := *customer
 	c.Name = wire.Clip(t.Need("CustomerName", setName, c.DisplayName()), long)
 	c.FirstName, c.LastName, c.Reference = wire.Clip(c.FirstName, short), wire.Clip(c.LastName, short), wire.Clip(c.Reference, short)
 	if c.Phone = wire.Clip(c.Phone, phone); c.Status != "" && c.Status != canonical.CustomerActive {
@@ -32,14 +41,10 @@ func (x *translator) exportCustomer(t *transfer.Translation, b canonical.Bundle)
 	if c.Address != (canonical.Address{}) || ext.Shipping == (canonical.Address{}) {
 		c.Address.Line1 = wire.Clip(t.Need("BillingAddress.StreetAddress1", setStreet, c.Address.Line1), short)
 	}
-	var in customerRequest
 	shown, showErr := showCustomer(&c)
-	if err := cmp.Or(err, showErr, wire.Recast(shown, &in)); err != nil {
-		return nil, err
-	}
+	err = cmp.Or(err, showErr, wire.Recast(shown, &in))
 	in.CustomerKey, in.MerchantKey = 0, 0
-	step, err := x.post(t, "PostCustomer", "/customers", in)
-	return []transfer.Step{step}, err
+	return in, err
 }
 
 func (x *translator) replayCustomer(t *transfer.Translation, steps []transfer.Step) (b canonical.Bundle, err error) {

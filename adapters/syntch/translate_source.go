@@ -121,7 +121,12 @@ func joinToken(t *transfer.Translation, doc transfer.Document, b *canonical.Bund
 	if token == nil {
 		return err
 	}
-	m, number := b.PaymentMethod, wire.MemberText(token, "CardNumber")
+	readToken(token, b.PaymentMethod)
+	return nil
+}
+
+func readToken(token transfer.Document, m *canonical.PaymentMethod) {
+	number := wire.MemberText(token, "CardNumber")
 	if account := wire.MemberText(token, "AccountNumber"); account != "" {
 		m.Type, number = canonical.Bank, account
 	}
@@ -130,5 +135,4 @@ func joinToken(t *transfer.Translation, doc transfer.Document, b *canonical.Bund
 		m.ExpiryMonth, _ = strconv.Atoi(parts[1]) // the pattern has let only digits through
 		m.ExpiryYear, _ = strconv.Atoi("20" + parts[4])
 	}
-	return nil
 }

@@ -31,6 +31,8 @@ type Translation struct {
 	Doubts []string
 	// Lasting says that a doubt is not one of those that pass with time.
 	Lasting bool
+	// Placeholders are the settings for want of which the output has one.
+	Placeholders []string
 	// Unforetold names the member in which a reply would give its next due date, if it gives none.
 	Unforetold string
 	// AwaitsPayer marks a payment that is collected only if its payer chooses to pay it.
@@ -95,6 +97,7 @@ func (t *Translation) Need(field, setting, known string) string {
 		return value
 	}
 	t.Lose(Assumed, field, "the target requires it and the source has none to give, so the output holds a placeholder; give it with --set %s=", setting)
+	t.Placeholders = append(t.Placeholders, setting)
 	return Placeholder(setting)
 }
 

@@ -11,10 +11,10 @@ import (
 	"net/http"
 	"net/netip"
 	"path"
-	"slices"
 	"strings"
 	"time"
 
+	"github.com/billbox/billbox/internal/dialguard"
 	"github.com/billbox/billbox/internal/weburl"
 )
 
@@ -44,12 +44,6 @@ type Sender struct {
 // NewSender returns a sender.
 func NewSender(config Config) *Sender {
 	config.Timeout = cmp.Or(config.Timeout, defaultTimeout)
-	if config.Resolve == nil {
-		config.Resolve = net.DefaultResolver.LookupNetIP
-	}
-	if config.Dial == nil {
-		config.Dial = new(net.Dialer).DialContext
-	}
 	s := &Sender{config: config}
 	// A bare transport follows no redirect and takes no proxy from the environment. Connections
 	// are not kept: a post on one that the receiver had just closed would fail by chance.
@@ -120,40 +114,13 @@ func (s *Sender) send(ctx context.Context, post Post) (status int, err error) {
 	return response.StatusCode, nil
 }
 
-// dial checks the very addresses that it connects to, so a name cannot change its meaning between
-// the check and the call.
 func (s *Sender) dial(ctx context.Context, network, address string) (net.Conn, error) {
-	host, port, err := net.SplitHostPort(address)
-	if err != nil {
-		return nil, err
+	c := s.config
+	guard := dialguard.Guard{Loopback: c.Loopback, Allow: c.Allow, ResolveWithin: c.Timeout / 2, Resolve: c.Resolve, Dial: c.Dial}
+	conn, err := guard.DialContext(ctx, network, address)
+	if blocked, ok := errors.AsType[*dialguard.BlockedError](err); ok {
+		reason := fmt.Sprintf("%v to receive webhooks; to allow it, start billbox with --webhook-allow %s", blocked, blocked.Host)
+		return nil, &BlockedError{Host: true, reason: reason}
 	}
-	named := slices.ContainsFunc(s.config.Allow, func(allowed string) bool {
-		return strings.EqualFold(strings.Trim(allowed, "[]"), host) || strings.EqualFold(allowed, address)
-	})
-	var addresses []netip.Addr
-	if named || s.config.Loopback {
-		addresses, err = s.resolve(ctx, host)
-	}
-	if !named {
-		addresses = slices.DeleteFunc(addresses, func(a netip.Addr) bool { return !a.Unmap().IsLoopback() })
-		err = &BlockedError{Host: true, reason: fmt.Sprintf("%s is not allowed to receive webhooks; to allow it, start billbox with --webhook-allow %s", host, host)}
-	}
-	for _, ip := range addresses {
-		var conn net.Conn
-		if conn, err = s.config.Dial(ctx, network, net.JoinHostPort(ip.Unmap().String(), port)); err == nil {
-			return conn, nil
-		}
-	}
-	return nil, cmp.Or(err, fmt.Errorf("%s has no address", host))
-}
-
-// resolve gives up well within the timeout, so that a name that is not allowed ends as blocked
-// even where there is no name server to answer.
-func (s *Sender) resolve(ctx context.Context, host string) ([]netip.Addr, error) {
-	if ip, err := netip.ParseAddr(host); err == nil {
-		return []netip.Addr{ip}, nil
-	}
-	ctx, cancel := context.WithTimeout(ctx, s.config.Timeout/2)
-	defer cancel()
-	return s.config.Resolve(ctx, "ip", host)
+	return conn, err
 }
