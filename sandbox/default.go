@@ -14,8 +14,8 @@ import (
 	"github.com/billbox/billbox/canonical/store"
 	"github.com/billbox/billbox/conformance"
 	"github.com/billbox/billbox/internal/loopback"
+	"github.com/billbox/billbox/internal/snapshot"
 	"github.com/billbox/billbox/sandbox/internal/registry"
-	"github.com/billbox/billbox/sandbox/internal/snapshot"
 )
 
 // DefaultName is the name of the sandbox that every server starts with.

@@ -101,6 +101,9 @@ func listCustomers(r *request, in *customerQuery) ([]customerDetail, error) {
 		return nil, err
 	}
 	list := listing[canonical.Customer]{size: in.PageSize, number: in.PageNumber, direction: in.SortDirection, keep: in.matches}
+	if *in == (customerQuery{IncludeDeleted: true, SortField: in.SortField, PageSize: in.PageSize, PageNumber: in.PageNumber}) {
+		list.keep = nil // so that earlier pages need not be read
+	}
 	var page []*canonical.Customer
 	err := r.View(func(tx *billing.Tx) (err error) {
 		list.compare = customerOrder(in.SortField, tx.Customers().Count(""), &r.Findings)

@@ -55,6 +55,10 @@ func listTransactions(r *request, in *transactionQuery) ([]transactionDetail, er
 			if in.CustomerKey != 0 && m.Customer != in.CustomerKey {
 				continue
 			}
+			if skip > 0 && !in.filtersLines() {
+				skip--
+				continue
+			}
 			line, err := showLine(tx, m, canonical.DateOf(m.At))
 			switch {
 			case err != nil:
@@ -70,6 +74,11 @@ func listTransactions(r *request, in *transactionQuery) ([]transactionDetail, er
 		return nil
 	})
 	return lines, err
+}
+
+// filtersLines reports whether matches has anything to do.
+func (q *transactionQuery) filtersLines() bool {
+	return len(q.TransactionType)+len(q.ResultCode) > 0 || q.SettlementFlag+q.InvoiceNumber+q.Register+q.ApprovalCode != ""
 }
 
 func (q *transactionQuery) matches(line *transactionDetail) bool {

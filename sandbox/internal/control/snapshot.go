@@ -7,9 +7,9 @@ import (
 	"github.com/gin-gonic/gin"
 
 	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/internal/snapshot"
 	"github.com/billbox/billbox/sandbox/internal/exchange"
 	"github.com/billbox/billbox/sandbox/internal/registry"
-	"github.com/billbox/billbox/sandbox/internal/snapshot"
 )
 
 const snapshotSchema = "control/Snapshot"

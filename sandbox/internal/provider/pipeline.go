@@ -4,8 +4,10 @@ import (
 	"cmp"
 	"net/http"
 	"strconv"
+	"time"
 
 	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/internal/live"
 	"github.com/billbox/billbox/sandbox/internal/exchange"
 	"github.com/billbox/billbox/sandbox/internal/findings"
 	"github.com/billbox/billbox/sandbox/internal/registry"
@@ -97,6 +99,10 @@ func (p *pipeline) finish(x *exchange.Exchange) {
 	}
 	if x.Problem != nil && x.Problem.Kind == adapters.NoRoute {
 		header.Add(exchange.WarningHeader, exchange.HeaderText(x.Problem.Message))
+	}
+	if x.Request.Header[live.ViaHeader] != nil && x.Sandbox != nil && !x.At.IsZero() {
+		header.Set(live.NowHeader, x.At.Format(time.RFC3339))
+		header.Set(live.SandboxHeader, x.Sandbox.Name)
 	}
 	if x.RetryAfter > 0 {
 		header.Set("Retry-After", strconv.Itoa(x.RetryAfter))

@@ -4,7 +4,7 @@ import (
 	"io"
 
 	"github.com/billbox/billbox/canonical/store"
-	"github.com/billbox/billbox/sandbox/internal/snapshot"
+	"github.com/billbox/billbox/internal/snapshot"
 )
 
 // Reset returns a sandbox to its state at creation, or at its last Checkpoint.
