@@ -26,6 +26,7 @@ func (f Fixture) FailingAtItsEnd() Fixture {
 // Speaking returns f in a dialect that no schema names yet.
 func (f Fixture) Speaking(dialect string) Fixture {
 	def := *f.def
+	def.Traits = new(*def.Traits)
 	def.Dialect = dialect
 	return Fixture{&def}
 }

@@ -59,3 +59,27 @@ func TestALongFixtureIsHeldInLessThanItsSize(t *testing.T) {
 	runtime.KeepAlive(all)
 	runtime.KeepAlive(text)
 }
+
+func TestDiscardedResultsAreStillCountedAndAnnounced(t *testing.T) {
+	t.Parallel()
+	all, err := conformance.Parse("f.yaml", []byte(`
+dialect: addpay
+fixtures:
+  - {name: passes, steps: [{request: GET /, expect: 200}]}
+  - {name: fails, steps: [{request: GET /, expect: 404}]}
+  - {name: is skipped, steps: [{request: DELETE /1, expect: 200}]}
+  - {name: passes too, steps: [{request: GET /, expect: 200}]}
+`))
+	if err != nil {
+		t.Fatal(err)
+	}
+	var announced int
+	options := conformance.Options{DiscardResults: true, OnResult: func(conformance.Result) { announced++ }}
+	report, err := conformance.Run(t.Context(), foreign(t, func(http.ResponseWriter, *http.Request) {}), all, options)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if report.OK || report.Passed != 2 || report.Failed != 1 || report.Skipped != 1 || len(report.Results) != 0 || announced != 4 {
+		t.Errorf("%d were announced, and the report is %+v", announced, report)
+	}
+}

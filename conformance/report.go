@@ -71,15 +71,21 @@ type Coverage struct {
 	Missed    []string `json:"missed"`
 }
 
-func (r *Report) finish(coverage []Coverage, took time.Duration) {
-	counts := map[Outcome]int{}
-	for _, result := range r.Results {
-		counts[result.Outcome]++
-		if result.Warnings != nil {
-			r.Warnings += result.Warnings.Count
-		}
+func (r *Report) count(result Result) {
+	switch result.Outcome {
+	case Passed:
+		r.Passed++
+	case Failed:
+		r.Failed++
+	case Skipped:
+		r.Skipped++
 	}
-	r.Passed, r.Failed, r.Skipped = counts[Passed], counts[Failed], counts[Skipped]
+	if result.Warnings != nil {
+		r.Warnings += result.Warnings.Count
+	}
+}
+
+func (r *Report) finish(coverage []Coverage, took time.Duration) {
 	r.OK, r.Coverage, r.Seconds = r.Failed == 0 && r.Passed > 0, coverage, took.Seconds()
 }
 

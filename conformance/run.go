@@ -21,6 +21,10 @@ type Options struct {
 	// FailOnWarnings fails a step that draws a warning which it does not expect.
 	// Otherwise such warnings are only listed in the result.
 	FailOnWarnings bool
+
+	// DiscardResults leaves Report.Results empty, which spares a long run their memory.
+	// They are still counted, and given to OnResult.
+	DiscardResults bool
 }
 
 type runner struct {
@@ -46,7 +50,10 @@ func Run(ctx context.Context, target Target, fixtures []Fixture, options Options
 	if err := checkVars(options.Vars, fixtures); err != nil {
 		return nil, err
 	}
-	report := &Report{Target: r.URL, Results: make([]Result, len(fixtures))}
+	report := &Report{Target: r.URL, Results: []Result{}}
+	if !options.DiscardResults {
+		report.Results = make([]Result, len(fixtures))
+	}
 	var (
 		wg    sync.WaitGroup
 		slots = make(chan struct{}, 2*runtime.GOMAXPROCS(0))
@@ -54,8 +61,7 @@ func Run(ctx context.Context, target Target, fixtures []Fixture, options Options
 	for i, f := range fixtures {
 		play := func() {
 			defer func() { <-slots }()
-			report.Results[i] = r.run(ctx, f)
-			r.announce(report.Results[i])
+			r.record(report, i, r.run(ctx, f))
 		}
 		slots <- struct{}{}
 		if r.shares(f) {
@@ -158,10 +164,15 @@ func (r *runner) run(ctx context.Context, f Fixture) Result {
 	return result
 }
 
-func (r *runner) announce(result Result) {
+// record adds the result of the fixture at a place to the report, and announces it.
+func (r *runner) record(report *Report, place int, result Result) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	report.count(result)
+	if !r.DiscardResults {
+		report.Results[place] = result
+	}
 	if r.OnResult != nil {
-		r.mu.Lock()
-		defer r.mu.Unlock()
 		r.OnResult(result)
 	}
 }
