@@ -1,6 +1,7 @@
 package agreement
 
 import (
+	"cmp"
 	"strings"
 	"time"
 
@@ -21,11 +22,9 @@ type mapper struct {
 type number struct{ canonical.Amount }
 
 func (n number) MarshalJSON() ([]byte, error) {
-	text := n.Decimal.String()
-	if !strings.Contains(text, ".") {
-		text += ".0"
-	}
-	return []byte(text), nil
+	whole, fraction, _ := strings.Cut(n.String(), ".")
+	fraction = cmp.Or(strings.TrimRight(fraction, "0"), "0")
+	return []byte(whole + "." + fraction), nil
 }
 
 // stamps are the fields that every entity has.

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"hash/maphash"
 	"reflect"
+	"slices"
 	"sync/atomic"
 
 	"github.com/billbox/billbox/internal/quickjson"
@@ -30,8 +31,16 @@ type decodedSlot struct {
 
 // decoded never changes, and shares no memory with what callers are given.
 type decoded struct {
-	document []byte
-	value    reflect.Value
+	document   []byte
+	value      reflect.Value // a struct
+	references [][]int       // the fields of value that a plain copy would share
+}
+
+func (d *decoded) copyTo(target reflect.Value) {
+	target.Set(d.value)
+	for _, field := range d.references {
+		unshare(target.FieldByIndex(field))
+	}
 }
 
 func newDecodedCache() *decodedCache { return &decodedCache{seed: maphash.MakeSeed()} }
@@ -40,15 +49,14 @@ func newDecodedCache() *decodedCache { return &decodedCache{seed: maphash.MakeSe
 func (tx *Tx) decode(document []byte, dst any) error {
 	target := reflect.Indirect(reflect.ValueOf(dst))
 	// Unmarshal merges into what dst holds already, which a copy would not.
-	if tx.cache == nil || len(document) > largestDecoded || !target.CanSet() || !target.IsZero() {
+	if tx.cache == nil || len(document) > largestDecoded || !target.CanSet() || target.Kind() != reflect.Struct || !target.IsZero() {
 		return quickjson.Unmarshal(document, dst)
 	}
 	hash := maphash.Bytes(tx.cache.seed, document)
 	slot := &tx.cache.slots[hash%decodedSlots]
 	known := slot.held.Load()
 	if known != nil && known.value.Type() == target.Type() && bytes.Equal(known.document, document) {
-		target.Set(known.value)
-		unshare(target)
+		known.copyTo(target)
 		return nil
 	}
 	if err := quickjson.Unmarshal(document, dst); err != nil {
@@ -56,9 +64,28 @@ func (tx *Tx) decode(document []byte, dst any) error {
 	}
 	// A document is kept only at its second reading, so that a long list does not pay for copies.
 	if !tx.bucket.Writable() && slot.missed.Swap(hash) == hash {
-		slot.held.Store(&decoded{document: bytes.Clone(document), value: deepCopy(target)})
+		slot.held.Store(&decoded{document: bytes.Clone(document), value: deepCopy(target), references: referencesIn(target, nil)})
 	}
 	return nil
+}
+
+// referencesIn returns the paths to the fields of v in which unshare has something to do.
+func referencesIn(v reflect.Value, path []int) (paths [][]int) {
+	if !v.CanSet() {
+		return nil
+	}
+	switch v.Kind() {
+	case reflect.Struct:
+		for i := range v.NumField() {
+			paths = append(paths, referencesIn(v.Field(i), append(slices.Clip(path), i))...)
+		}
+	case reflect.Pointer, reflect.Interface, reflect.Slice, reflect.Map:
+		if !v.IsNil() {
+			paths = append(paths, path)
+		}
+	default:
+	}
+	return paths
 }
 
 func deepCopy(v reflect.Value) reflect.Value {

@@ -158,7 +158,9 @@ func TestRecordsExceedFollowsEveryKindOfChange(t *testing.T) {
 	wantExact("an edit", sb)
 	wantExact("a fork", create(t, s, "fork", sb))
 
-	if onFirst(func(tx *store.Tx, _ *canonical.Customer) error { return errors.Join(add(tx, "undone"), errors.New("refused")) }) == nil {
+	if onFirst(func(tx *store.Tx, _ *canonical.Customer) error {
+		return errors.Join(add(tx, "undone"), errors.New("refused"))
+	}) == nil {
 		t.Fatal("the write was not refused")
 	}
 	must(t, onFirst(func(tx *store.Tx, c *canonical.Customer) error { return tx.Delete(c) }))

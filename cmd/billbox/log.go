@@ -7,7 +7,6 @@ import (
 	"io"
 	"log/slog"
 	"strconv"
-	"strings"
 	"sync"
 	"time"
 	"unicode"
@@ -113,8 +112,13 @@ func isRequest(r slog.Record) bool {
 
 // appendText quotes text that could forge a line or steer a terminal, and a word that has a space.
 func appendText(line []byte, text string, word bool) []byte {
-	if strings.ContainsFunc(text, func(r rune) bool { return !unicode.IsPrint(r) || r == unicode.ReplacementChar || (word && r == ' ') }) {
-		return strconv.AppendQuote(line, text)
+	for _, r := range text {
+		if r > ' ' && r <= '~' {
+			continue
+		}
+		if !unicode.IsPrint(r) || r == unicode.ReplacementChar || (word && r == ' ') {
+			return strconv.AppendQuote(line, text)
+		}
 	}
 	return append(line, text...)
 }

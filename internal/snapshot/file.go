@@ -53,7 +53,7 @@ func newFile(folder string, inMemory int64, fill func(io.Writer) error) (*File, 
 		_ = f.Close()
 		return nil, err
 	}
-	var content io.ReaderAt = bytes.NewReader(w.memory)
+	var content io.ReaderAt = bytes.NewReader(w.memory.Bytes())
 	if f.disk != nil {
 		content = f.disk
 	}
@@ -92,8 +92,8 @@ func (f *File) createOnDisk() (err error) {
 
 type fileWriter struct {
 	file     *File
-	inMemory int64 // the size past which it writes to disk
-	memory   []byte
+	inMemory int64        // the size past which it writes to disk
+	memory   bytes.Buffer // it grows by doubling, which leaves less garbage than append
 	size     int64
 }
 
@@ -103,8 +103,7 @@ func (w *fileWriter) Write(p []byte) (int, error) {
 		return 0, errTooLarge
 	}
 	if w.size <= w.inMemory {
-		w.memory = append(w.memory, p...)
-		return len(p), nil
+		return w.memory.Write(p)
 	}
 	if err := w.writeToDisk(p); err != nil {
 		return 0, fmt.Errorf("%w: %w", errNoScratch, err)
@@ -117,8 +116,10 @@ func (w *fileWriter) writeToDisk(p []byte) error {
 		if err := w.file.createOnDisk(); err != nil {
 			return err
 		}
-		p = append(w.memory, p...)
-		w.memory = nil
+		if _, err := w.memory.WriteTo(w.file.disk); err != nil {
+			return err
+		}
+		w.memory = bytes.Buffer{}
 	}
 	_, err := w.file.disk.Write(p)
 	return err

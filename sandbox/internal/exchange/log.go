@@ -1,6 +1,7 @@
 package exchange
 
 import (
+	"context"
 	"log/slog"
 	"strconv"
 	"strings"
@@ -39,13 +40,16 @@ func (s Source) logging(c *gin.Context) {
 	if x.Fault != "" {
 		attrs = append(attrs, slog.String("fault", x.Fault))
 	}
-	// LogAttrs would also walk the stack, to find a caller that is always this one.
-	line := slog.NewRecord(now, level, "request", 0)
+	s.writeLine(ctx, slog.NewRecord(now, level, "request", 0), attrs...)
+	for _, w := range x.Warnings {
+		s.writeLine(ctx, slog.NewRecord(now, slog.LevelWarn, maskDigits(w.Message), 0), slog.String("code", string(w.Code)))
+	}
+}
+
+// writeLine is Logger.LogAttrs without its walk of the stack, which would always find the same caller.
+func (s Source) writeLine(ctx context.Context, line slog.Record, attrs ...slog.Attr) {
 	line.AddAttrs(attrs...)
 	_ = s.Log.Handler().Handle(ctx, line) // a log that cannot be written has nowhere to say so
-	for _, w := range x.Warnings {
-		s.Log.LogAttrs(ctx, slog.LevelWarn, maskDigits(w.Message), slog.String("code", string(w.Code)))
-	}
 }
 
 // maskDigits hides a card number that a client put where it is repeated. Masking is slow, so it
@@ -69,16 +73,16 @@ func maskDigits(text string) string {
 // HeaderText makes a message safe as a header's value: short, on one line and in ASCII.
 func HeaderText(message string) string {
 	const longest = 500
-	var out strings.Builder
+	out := make([]byte, 0, longest)
 	for _, r := range maskDigits(message) {
 		switch {
-		case out.Len() >= longest:
-			return out.String() + "..."
+		case len(out) >= longest:
+			return string(out) + "..."
 		case r >= ' ' && r <= '~':
-			out.WriteRune(r)
+			out = append(out, byte(r))
 		default:
-			out.WriteString(strings.Trim(strconv.QuoteRuneToASCII(r), "'"))
+			out = append(out, strings.Trim(strconv.QuoteRuneToASCII(r), "'")...)
 		}
 	}
-	return out.String()
+	return string(out)
 }

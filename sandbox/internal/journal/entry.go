@@ -62,12 +62,15 @@ func (d Duration) MarshalJSON() ([]byte, error) {
 	return strconv.AppendFloat(nil, time.Duration(d).Seconds()*1000, 'f', 3, 64), nil
 }
 
-// own copies the body, so that the caller may reuse its buffer.
-func (m *Message) own() {
+// trim cuts a long body short, and copies one that would keep much more than itself alive.
+func (m *Message) trim() {
 	if len(m.Body) > maxBody {
 		m.Body, m.Truncated = m.Body[:maxBody], true
 	}
-	m.Body = bytes.Clone(m.Body)
+	spare := cap(m.Body) - len(m.Body)
+	if spare > len(m.Body)/2 {
+		m.Body = bytes.Clone(m.Body)
+	}
 }
 
 func (m *Message) size() int {

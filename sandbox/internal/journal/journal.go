@@ -44,11 +44,11 @@ func (s stored) unpacked() *Entry {
 func New() *Journal { return new(Journal) }
 
 // Add records e, dropping the oldest entries to stay within bounds. It copies
-// the bodies and headers but keeps the warnings, which must not change later.
+// the headers but keeps the bodies and warnings, which must not change later.
 // It returns the entry's id.
 func (j *Journal) Add(e Entry) int64 {
-	e.Request.own()
-	e.Reply.own()
+	e.Request.trim()
+	e.Reply.trim()
 	added := stored{Entry: &e, requestHeaders: pack(e.Request.Headers), replyHeaders: pack(e.Reply.Headers), size: e.size()}
 
 	j.mu.Lock()

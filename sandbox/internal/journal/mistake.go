@@ -70,7 +70,12 @@ func (m Mistake) Finding() Finding {
 var particulars = lazyregexp.New(`"[^"]*"|[0-9a-fA-F]{8}-[0-9a-fA-F-]{27}|\b\d+\b`)
 
 // shape returns text without what differs between two cases of one mistake.
-func shape(text string) string { return particulars.ReplaceAllLiteralString(Clip(text), "#") }
+func shape(text string) string {
+	if !strings.ContainsAny(text, `"-0123456789`) { // as is usual for a field's name
+		return Clip(text)
+	}
+	return particulars.ReplaceAllLiteralString(Clip(text), "#")
+}
 
 // Clip returns a copy of text that is short enough to keep.
 func Clip(text string) string {

@@ -187,19 +187,19 @@ func (r *Request) SentEmpty(object, member string) bool {
 
 // Texts returns the values of a route's key, which are separated by commas, without repeats.
 func (r *Request) Texts(name string, most int) ([]string, error) {
-	field := fieldName(name)
 	var values []string
 	for value := range strings.SplitSeq(strings.Trim(r.keys[name], "[]"), ",") {
 		if value = strings.Trim(value, ` "`); value == "" || slices.Contains(values, value) {
 			continue
 		}
 		if values = append(values, value); len(values) > most {
+			field := fieldName(name)
 			message := fmt.Sprintf("%s has too many values; %s takes at most %d", field, r.endpoint.Name, most)
 			return nil, adapters.Refusal(adapters.Invalid, adapters.FieldError{Field: field, Message: message})
 		}
 	}
 	if len(values) == 0 {
-		return nil, adapters.Refusal(adapters.Invalid, Empty(field))
+		return nil, adapters.Refusal(adapters.Invalid, Empty(fieldName(name)))
 	}
 	return values, nil
 }
