@@ -31,10 +31,13 @@ const (
 
 // Store is an open database.
 type Store struct {
-	db        *bolt.DB
-	cleanup   string // a temporary file to remove on Close
-	cache     *decodedCache
-	spareUndo []pair // the last write's log, emptied; only the writer that leads uses it
+	db      *bolt.DB
+	cleanup string // a temporary file to remove on Close
+	cache   *decodedCache
+
+	// Only the writer that leads uses these.
+	spareUndo []pair // the last write's log, emptied
+	headroom  headroom
 
 	mu    sync.Mutex
 	queue []*write // those being committed, then those that wait
@@ -67,8 +70,9 @@ func OpenEphemeral() (*Store, error) {
 }
 
 func open(path string, ephemeral bool) (*Store, error) {
+	s := &Store{cache: newDecodedCache()}
 	options := &bolt.Options{
-		Timeout: lockTimeout, FreelistType: bolt.FreelistMapType, NoStatistics: true,
+		Timeout: lockTimeout, FreelistType: bolt.FreelistMapType, NoStatistics: true, OpenFile: s.headroom.openFile,
 		// Writing the list of free pages with each commit would make every write pay for a large
 		// sandbox that was deleted. Close writes it, and after a crash bbolt works it out again.
 		NoFreelistSync: true,
@@ -86,7 +90,7 @@ func open(path string, ephemeral bool) (*Store, error) {
 	if err := initialise(db); err != nil {
 		return nil, errors.Join(fmt.Errorf("set up database %s: %w", path, err), db.Close())
 	}
-	s := &Store{db: db, cache: newDecodedCache()}
+	s.db = db
 	if err := upgradeDatabase(db); err != nil {
 		err = fmt.Errorf("bring database %s to format %d: %w; its records were left as they were", path, formatVersion, err)
 		return nil, errors.Join(err, s.Close())

@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"path/filepath"
 	"slices"
+	"strings"
 	"sync"
 	"testing"
 
@@ -209,4 +210,24 @@ func TestBackwardWalkPassesLeavesThatItsTransactionEmptied(t *testing.T) {
 		}
 		return err
 	}))
+}
+
+// Lone writes are those for which zeros are written ahead of the database's end.
+func TestLoneWritesAcrossGrowthsOfTheFileAreAllKept(t *testing.T) {
+	t.Parallel()
+	const small, large = 3 << 10, 400 << 10
+	s, path, sb := withOneCustomer(t)
+	want := []string{"1 old"}
+	for i := range 400 {
+		name := strings.Repeat("x", small)
+		if i%150 == 149 {
+			name = strings.Repeat("y", large)
+		}
+		must(t, s.Update(sb, func(tx *store.Tx) error { return add(tx, name) }))
+		want = append(want, fmt.Sprint(i+2, " ", name))
+	}
+	wantNothingStaged(t, s, path)
+	if got := names(t, openAt(t, path), sb); !slices.Equal(got, want) {
+		t.Errorf("after reopening it has %d customers, or other ones than the %d written", len(got), len(want))
+	}
 }

@@ -77,6 +77,7 @@ func (s *Store) commit(batch *[]*write) error {
 	if !changed {
 		return nil
 	}
+	s.headroom.extend(tx)
 	return tx.Commit()
 }
 
