@@ -3,11 +3,11 @@ package billing
 import (
 	"bytes"
 	"cmp"
+	"encoding/json"
 	"time"
 
 	"github.com/billbox/billbox/canonical"
 	"github.com/billbox/billbox/canonical/store"
-	"github.com/billbox/billbox/internal/quickjson"
 )
 
 // identify makes a record a new one of this sandbox.
@@ -107,11 +107,11 @@ func (tx *Tx) DeleteNote(note *canonical.Note) error { return tx.records.Delete(
 func isNew(record canonical.Record) bool { return record.Header().ID == "" }
 
 func same(a, b canonical.Record) bool {
-	first, err := quickjson.Marshal(a)
+	first, err := json.Marshal(a)
 	if err != nil {
 		return false
 	}
-	second, err := quickjson.Marshal(b)
+	second, err := json.Marshal(b)
 	return err == nil && bytes.Equal(first, second)
 }
 

@@ -2,11 +2,11 @@ package store
 
 import (
 	"bytes"
+	"encoding/json"
 	"fmt"
 	"slices"
 
 	"github.com/billbox/billbox/canonical"
-	"github.com/billbox/billbox/internal/quickjson"
 )
 
 // Identify gives a new record its id, and the next number unless it asks for a free one.
@@ -47,7 +47,8 @@ func encode(record canonical.Record) (entries [][]byte, value []byte, err error)
 	if err := record.Validate(); err != nil {
 		return nil, nil, err
 	}
-	document, err := quickjson.Marshal(record)
+	// quickjson is no quicker with a record's many optional times, and takes longer over its first of each kind.
+	document, err := json.Marshal(record)
 	if err != nil {
 		return nil, nil, canonical.Invalid("", "the %s cannot be stored: %v", record.Kind(), err)
 	}

@@ -2,6 +2,7 @@ package store
 
 import (
 	"bytes"
+	"encoding/json"
 	"fmt"
 	"runtime/debug"
 	"slices"
@@ -9,7 +10,6 @@ import (
 	bolt "go.etcd.io/bbolt"
 
 	"github.com/billbox/billbox/canonical"
-	"github.com/billbox/billbox/internal/quickjson"
 )
 
 // Tx reads, and inside Update writes, the records of one sandbox. It is valid until the function
@@ -116,7 +116,7 @@ func (tx *Tx) State(name string, dst any) error {
 func (tx *Tx) SetState(name string, value any) (err error) {
 	var encoded []byte
 	if value != nil {
-		if encoded, err = quickjson.Marshal(value); err != nil {
+		if encoded, err = json.Marshal(value); err != nil {
 			return err
 		}
 	}

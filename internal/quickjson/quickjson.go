@@ -1,4 +1,4 @@
-// Package quickjson is encoding/json for the paths that every request takes: stored records,
+// Package quickjson is encoding/json for the paths that every request takes: reading stored records,
 // replies, and bodies that have been validated already.
 //
 // goccy/go-json does the work, with the same results in less time. Whatever it refuses is handed

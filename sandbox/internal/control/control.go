@@ -67,8 +67,9 @@ func (a *API) Routes() []adapters.Route { return a.routes }
 
 // mount serves routes in a group, with or without a final slash, and a HEAD for each GET.
 func (a *API) mount(group *gin.RouterGroup, routes []adapters.Route) {
+	ginSpelling := strings.NewReplacer("{", ":", "}", "")
 	for _, route := range routes {
-		path := strings.NewReplacer("{", ":", "}", "").Replace(route.Path)
+		path := ginSpelling.Replace(route.Path)
 		route.Path = strings.Replace(group.BasePath(), ":name", "{name}", 1) + route.Path
 		a.routes = append(a.routes, route)
 		methods := []string{route.Method}
