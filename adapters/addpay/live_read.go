@@ -76,6 +76,9 @@ func (c *client) Read(ctx context.Context, ref live.Ref, setting live.Setting) (
 	if len(payers) > 1 {
 		record.Doubts = append(record.Doubts, "Its queued transactions are of several customers, and a subscription has one payer. Give each a contract.")
 	}
+	if status := statusOf(doc); len(queue) == 0 && (status == statusActive || status == statusValidating) {
+		record.Doubts = append(record.Doubts, "It is "+status+" but lists nothing to charge, so what it bills cannot be told.")
+	}
 	s, err := c.Import(ref, record, setting)
 	if err != nil {
 		return nil, err
@@ -91,6 +94,15 @@ func (c *client) Read(ctx context.Context, ref live.Ref, setting live.Setting) (
 func customerOf(transaction transfer.Document) string {
 	customer, _ := wire.Member(transaction, "customer").(wire.Object)
 	return idOf(customer)
+}
+
+// instrumentOf returns what a transaction will be charged to, or nil. One that shows no digits is still one.
+func instrumentOf(transaction transfer.Document) *canonical.PaymentMethod {
+	instrument := wire.Member(transaction, "instrument")
+	if shown := readInstrument(instrument); shown != nil || wire.Member(instrument, "provided") != true {
+		return shown
+	}
+	return instrumentRequest{Type: wire.MemberText(instrument, "type")}.details()
 }
 
 func (c *client) moneyOf(row transfer.Document) (canonical.Money, error) {
@@ -122,7 +134,7 @@ func (c *client) addWaiting(queue *[]live.Waiting, whole transfer.Document) erro
 	money, moneyErr := c.moneyOf(whole)
 	at, timeErr := c.timeOf(whole, "initiates_at")
 	*queue = append(*queue, live.Waiting{
-		ID: idOf(whole), At: at, Money: money, Customer: customerOf(whole), Instrument: readInstrument(wire.Member(whole, "instrument")),
+		ID: idOf(whole), At: at, Money: money, Customer: customerOf(whole), Instrument: instrumentOf(whole),
 		Reference: wire.MemberText(whole, "reference"), Description: wire.MemberText(whole, "description"),
 	})
 	return cmp.Or(moneyErr, timeErr)
@@ -227,7 +239,7 @@ func (c *client) newTransactions(ctx context.Context, since live.Cursor, news *l
 // addIfWaiting adds a dated transaction that has an instrument, and so is charged by itself.
 func (c *client) addIfWaiting(ctx context.Context, news *live.News, id string) error {
 	whole, err := c.transaction(ctx, id)
-	if err != nil || readInstrument(wire.Member(whole, "instrument")) == nil {
+	if err != nil || instrumentOf(whole) == nil {
 		return remote.UnlessGone(err)
 	}
 	return c.addWaiting(&news.Waiting, whole)

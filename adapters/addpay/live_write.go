@@ -91,7 +91,7 @@ func (c *client) Answer(ctx context.Context, invitation live.Invitation, _ live.
 		return "", err
 	case statusOf(doc) != statusReady:
 		return canonical.Decline, nil
-	case wire.Member(wire.Member(doc, "instrument"), "provided") == true:
+	case instrumentOf(doc) != nil:
 		return canonical.Approve, nil
 	default:
 		return "", nil
@@ -103,6 +103,9 @@ func (c *client) Withdraw(ctx context.Context, op *live.Operation, invitation li
 }
 
 func (c *client) deleteUnlessProcessed(ctx context.Context, op *live.Operation, transaction string) error {
+	if transaction == "" {
+		return nil
+	}
 	write := c.write("delete "+transaction, http.MethodDelete, pathOf(transactionsPath, transaction), nil, live.Harmless)
 	write.Find = func(ctx context.Context) (string, bool, error) {
 		doc, err := c.transaction(ctx, transaction)

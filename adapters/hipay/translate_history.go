@@ -191,7 +191,7 @@ func (all notices) terms(t *transfer.Translation) (found terms) {
 		case i == 0 && (captured < 0 || all[captured].date > n.date):
 			found.approval = n.date
 		case captured < 0:
-			t.DoubtForNow("An instalment has been authorized and not yet captured, so it may or may not be collected. Export it again once it is.")
+			t.DoubtForNow("An instalment has been authorized and not yet captured, so it may or may not be collected. Try again once it is.")
 			found.dates = append(found.dates, n.date)
 		}
 	}

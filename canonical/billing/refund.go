@@ -78,14 +78,23 @@ func (tx *Tx) Void(p *canonical.Payment) error {
 	case tx.Today() > canonical.DateOf(p.PaidAt):
 		return canonical.Conflict("the payment settled at the end of %s; refund it instead", canonical.DateOf(p.PaidAt))
 	}
+	if err := tx.applyVoid(p); err != nil {
+		return err
+	}
+	return tx.uncount(p)
+}
+
+func (tx *Tx) applyVoid(p *canonical.Payment) error {
 	movement, err := tx.reversal(p, canonical.MovementVoid, p.Amount)
 	if err != nil {
 		return err
 	}
 	p.Status = canonical.PaymentCancelled
-	if err := tx.apply(Change{Action: canonical.Cancelled, Record: p, Movement: movement}); err != nil {
-		return err
-	}
+	return tx.apply(Change{Action: canonical.Cancelled, Record: p, Movement: movement})
+}
+
+// uncount takes a voided payment off its subscription's totals.
+func (tx *Tx) uncount(p *canonical.Payment) error {
 	b, err := tx.owner(p)
 	if b.Subscription == nil || err != nil {
 		return err

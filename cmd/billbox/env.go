@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 )
 
 // flagsFromEnv gives each of the named flags that was not set the value of BILLBOX_<FLAG>.
@@ -20,4 +21,10 @@ func flagsFromEnv(cmd *cobra.Command, names ...string) error {
 		}
 	}
 	return nil
+}
+
+func allFlagsFromEnv(cmd *cobra.Command) error {
+	var names []string
+	cmd.Flags().VisitAll(func(f *pflag.Flag) { names = append(names, f.Name) })
+	return flagsFromEnv(cmd, names...)
 }

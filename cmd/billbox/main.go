@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/billbox/billbox/conformance"
+	"github.com/billbox/billbox/internal/live"
 )
 
 // The exit codes. An error is exitUsage unless it says otherwise.
@@ -40,7 +41,7 @@ func execute(ctx context.Context, root *cobra.Command) int {
 		return exitFailed
 	}
 	fmt.Fprintln(root.ErrOrStderr(), "billbox:", err)
-	if errors.Is(err, conformance.ErrUnreachable) {
+	if errors.Is(err, conformance.ErrUnreachable) || errors.As(err, new(*live.UnreachableError)) || live.IsUnknown(err) {
 		return exitUnreachable
 	}
 	return exitUsage
@@ -70,6 +71,8 @@ unreadable input; 3 the target is out of reach.`,
 		newConformCommand(),
 		newVerifyCommand(),
 		newTranslateCommand(),
+		newPullCommand(),
+		newMigrateCommand(),
 		newClockCommand(),
 		newHealthCommand(),
 		newVersionCommand(),

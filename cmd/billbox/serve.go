@@ -17,7 +17,6 @@ import (
 	"time"
 
 	"github.com/spf13/cobra"
-	"github.com/spf13/pflag"
 
 	"github.com/billbox/billbox/sandbox"
 )
@@ -72,9 +71,7 @@ and all else to stderr.`,
 
 // complete fills in what the flags left to the environment, and checks them.
 func (o *serveOptions) complete(cmd *cobra.Command) (err error) {
-	var names []string
-	cmd.Flags().VisitAll(func(f *pflag.Flag) { names = append(names, f.Name) })
-	if err := flagsFromEnv(cmd, names...); err != nil {
+	if err := allFlagsFromEnv(cmd); err != nil {
 		return err
 	}
 	switch given := cmd.Flags().Changed; {
@@ -88,15 +85,24 @@ func (o *serveOptions) complete(cmd *cobra.Command) (err error) {
 	if o.WebhookTimeout <= 0 || o.SandboxTTL < 0 {
 		return errors.New("--webhook-timeout must be above zero, and --sandbox-ttl not below it")
 	}
-	for i, host := range o.WebhookAllow {
-		if o.WebhookAllow[i] = strings.TrimSpace(host); strings.ContainsAny(host, "/*") {
-			return fmt.Errorf("--webhook-allow takes host names or addresses, such as app or app:3000; got %q", host)
-		}
+	if err := checkHosts("--webhook-allow", o.WebhookAllow); err != nil {
+		return err
 	}
 	if o.now != "" {
 		o.Now, err = sandbox.ParseTime("--now", o.now)
 	}
 	return err
+}
+
+// checkHosts also trims each host.
+func checkHosts(flag string, hosts []string) error {
+	for i, host := range hosts {
+		if strings.ContainsAny(host, "/*") {
+			return fmt.Errorf("%s takes host names or addresses, such as app or app:3000; got %q", flag, host)
+		}
+		hosts[i] = strings.TrimSpace(host)
+	}
+	return nil
 }
 
 func (o *serveOptions) serve(cmd *cobra.Command) (err error) {

@@ -27,7 +27,9 @@ type Provider struct {
 	StartsAtApproval bool
 	// Queues says that it is given each charge, and not a schedule.
 	Queues bool
-	Can    Abilities
+	// Retries says that it tries a declined bill again, as a subscription's terms ask.
+	Retries bool
+	Can     Abilities
 
 	Connect func(*Sender) Client
 }

@@ -49,6 +49,15 @@ type Subscription struct {
 	Fields []Field `json:"-"`
 }
 
+// Status returns its own, which is Settled's unless only its customer or its method keeps it from being billed.
+func (s *Subscription) Status() canonical.SubscriptionStatus {
+	customer, method := s.Stated.Customer, s.Stated.PaymentMethod
+	if (customer != nil && customer.Status != canonical.CustomerActive) || (method != nil && method.Status != canonical.MethodActive) {
+		return s.Stated.Subscription.Status
+	}
+	return s.Settled.Subscription.Status
+}
+
 // Field is a member of a provider's reply, with the fact that it states.
 type Field struct{ Path, Fact string }
 
@@ -186,6 +195,25 @@ func (o Order) Charges(until canonical.Date) []canonical.Charge {
 		if len(charges) < n {
 			return charges
 		}
+	}
+}
+
+// QueueUntil returns the date up to which a provider that Queues is given charges: all of them if they are
+// few enough, and else those of two years.
+func QueueUntil(terms canonical.Bundle, today canonical.Date) canonical.Date {
+	const most, months = 1000, 24
+	until := today.AddMonths(months)
+	n := 1
+	if sub := terms.Subscription; sub.Queued || sub.End != 0 || !sub.Cap.IsZero() {
+		n = most + 1
+	}
+	switch charges := terms.Charges(0, n); {
+	case len(charges) == 0:
+		return until
+	case len(charges) > most:
+		return max(until, charges[0].Due)
+	default:
+		return max(until, charges[len(charges)-1].Due)
 	}
 }
 

@@ -57,6 +57,8 @@ type Record struct {
 	HasOpenPayment bool
 	// Doubts are the client's own.
 	Doubts []string
+
+	missing []string // the members whose records do not exist
 }
 
 // Fetch adds the part that a link names, if it names any.
@@ -66,7 +68,7 @@ func (r *Record) Fetch(ctx context.Context, link transfer.Link, get func(context
 	}
 	part, err := get(ctx, link.ID)
 	if live.IsGone(err) {
-		r.Doubts = append(r.Doubts, fmt.Sprintf("The record that its %s names does not exist, so whether it is billed cannot be told.", link.Field))
+		r.missing = append(r.missing, link.Field)
 		return nil
 	}
 	if r.Parts == nil {
@@ -93,12 +95,12 @@ func (j *Judge) Import(ref live.Ref, record Record, setting live.Setting) (*live
 	if next := stated.Subscription.NextDue; next != 0 && next < j.zones.Today(setting.Now, stated.Subscription) && len(s.Charges) > 0 {
 		k.DoubtForNow("Its due date %s has passed and has not been billed. Wait until it is, or check --now.", next)
 	}
-	if k.CheckPriced(stated) != nil && stated.Subscription.Bills() {
-		k.Doubt("It lists nothing to charge, so what it bills cannot be told.")
+	for _, doubt := range record.Doubts {
+		k.Doubt("%s", doubt)
 	}
-	if stated.Subscription.Bills() {
-		for _, doubt := range record.Doubts {
-			k.Doubt("%s", doubt)
+	for _, field := range record.missing {
+		if stated.Subscription.Bills() {
+			k.Doubt("The record that its %s names does not exist, so whether it is billed cannot be told.", field)
 		}
 	}
 	for _, field := range k.Fields {

@@ -82,7 +82,7 @@ func pause(sub *canonical.Subscription) {
 
 func (k *Case) doubtOpenPayments(b canonical.Bundle) {
 	if slices.ContainsFunc(b.Payments, func(p *canonical.Payment) bool { return p.Status == canonical.PaymentPending }) {
-		k.DoubtForNow("A payment is being processed or retried at the source, and may or may not be collected there. Export it again once that is over.")
+		k.DoubtForNow("A payment is being processed or retried at the source, and may or may not be collected there. Try again once that is over.")
 	}
 }
 
@@ -94,7 +94,7 @@ func mayBeRetrying(sub *canonical.Subscription) bool {
 func (k *Case) doubtRetry(sub *canonical.Subscription) {
 	if mayBeRetrying(sub) {
 		k.DoubtForNow("The source's latest payment was declined and has retries left. The target would never collect it, " +
-			"and would bill the dates that the source skips meanwhile. Export it again once the retries are over.")
+			"and would bill the dates that the source skips meanwhile. Try again once the retries are over.")
 	}
 }
 

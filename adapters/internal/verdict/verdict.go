@@ -87,5 +87,5 @@ func (k *Case) today(sub *canonical.Subscription) canonical.Date { return k.Zone
 // DoubtOpenPayment is for a subscription with a payment that the source may yet collect.
 func (k *Case) DoubtOpenPayment() {
 	k.DoubtForNow("One of its payments is still to be charged or retried at the source, and the target would not collect it. " +
-		"Export it again once that is over.")
+		"Try again once that is over.")
 }

@@ -13,10 +13,9 @@ import (
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/htmlindex"
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/encoding/unicode/utf32"
 
 	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/internal/unicodeform"
 )
 
 // MediaType returns a Content-Type without its parameters, in lower case.
@@ -52,25 +51,6 @@ func Text(body []byte, contentType string, f *adapters.Findings) ([]byte, error)
 	return bytes.TrimPrefix(text, []byte("\uFEFF")), f.Tolerate(adapters.WarnEncoding, "", "the body was read as %s, %s", name, fix)
 }
 
-// Unicode recognises UTF-16 and UTF-32 by a text's first bytes: a byte-order mark, or the zeros
-// beside an ASCII character. It returns nil for anything else.
-func Unicode(start []byte) (enc encoding.Encoding, name string) {
-	has := func(prefix string) bool { return bytes.HasPrefix(start, []byte(prefix)) }
-	switch {
-	case len(start) < 2:
-		return nil, ""
-	case has("\xff\xfe\x00\x00"), start[0] != 0 && bytes.HasPrefix(start[1:], []byte{0, 0, 0}):
-		return utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM), "UTF-32"
-	case has("\x00\x00"):
-		return utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM), "UTF-32"
-	case has("\xff\xfe"), start[1] == 0:
-		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM), "UTF-16"
-	case has("\xfe\xff"), start[0] == 0:
-		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM), "UTF-16"
-	}
-	return nil, ""
-}
-
 // GuessesEncoding reports whether Text has to guess a body's encoding.
 func GuessesEncoding(body []byte, contentType string) bool {
 	found, err := detect(body, contentType)
@@ -85,7 +65,7 @@ type charset struct {
 }
 
 func detect(body []byte, contentType string) (charset, error) {
-	if enc, name := Unicode(body); enc != nil {
+	if enc, name := unicodeform.Of(body); enc != nil {
 		return charset{encoding: enc, name: name}, nil
 	}
 	// .NET declares UTF-16 on XML that was written to a string, whatever it is then sent as.

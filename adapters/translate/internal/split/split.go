@@ -13,7 +13,7 @@ import (
 	"golang.org/x/text/transform"
 
 	"github.com/billbox/billbox/adapters"
-	"github.com/billbox/billbox/adapters/internal/wire"
+	"github.com/billbox/billbox/internal/unicodeform"
 )
 
 // Syntax is the notation of an input.
@@ -53,7 +53,7 @@ func Records(r io.Reader, names Names) iter.Seq[Record] {
 	return func(yield func(Record) bool) {
 		s := &scanner{in: bufio.NewReaderSize(r, lookahead), line: 1, names: names, yield: yield}
 		start, _ := s.in.Peek(4) // a failure shows again at the first read
-		if enc, _ := wire.Unicode(start); enc != nil {
+		if enc, _ := unicodeform.Of(start); enc != nil {
 			s.in = bufio.NewReaderSize(transform.NewReader(s.in, enc.NewDecoder()), lookahead)
 			s.decoded = true
 		}

@@ -1,0 +1,114 @@
+package billing
+
+import (
+	"time"
+
+	"github.com/billbox/billbox/canonical"
+)
+
+// The operations of this file record what a provider has done. They decide nothing, and raise the same
+// events as billing's own work.
+
+// RecordAttempt stores a charge or a decline that was made elsewhere, of a new payment or an open one. A decline
+// waits for a retry only if retried is set and the terms allow one. It suspends nothing: a status is the provider's to say.
+func (tx *Tx) RecordAttempt(p *canonical.Payment, attempt canonical.Attempt, retried bool) error {
+	o, err := tx.outlookOfPayment(p)
+	if err != nil {
+		return err
+	}
+	sub := o.Subscription
+	previous := *sub
+	if !retried {
+		sub.Retry = canonical.RetryPolicy{}
+	}
+	outcome := attempt.Outcome
+	if outcome != canonical.Approve {
+		outcome = canonical.DeclineFor(attempt.Reason)
+	}
+	err = tx.asAt(attempt.At, func() error {
+		if err := tx.beginAttempt(p); err != nil {
+			return err
+		}
+		o.Now = tx.now
+		return tx.attempt(o, p, outcome)
+	})
+	if err != nil || isNew(sub) {
+		return err
+	}
+	sub.Retry = previous.Retry
+	sub.Status = previous.Status
+	if !sub.Queued && !p.NotBefore.IsZero() {
+		sub.LastDue = max(sub.LastDue, p.Due)
+	}
+	return tx.refresh(o.Bundle, previous)
+}
+
+func (tx *Tx) beginAttempt(p *canonical.Payment) error {
+	switch {
+	case isNew(p):
+		p.Status = canonical.PaymentPending
+		p.Attempts = []canonical.Attempt{}
+		return tx.create(p)
+	case p.Status == canonical.PaymentScheduled:
+		return tx.finish(p, canonical.PaymentPending, canonical.Processing)
+	default:
+		return nil
+	}
+}
+
+// RecordReturn stores a refund, a void or a chargeback that was made elsewhere. Of m it reads Type, At, Amount and Reason.
+func (tx *Tx) RecordReturn(p *canonical.Payment, m canonical.Movement) error {
+	untouched := len(p.Refunds)+len(p.Chargebacks) == 0
+	if m.Type == canonical.MovementVoid && untouched && canonical.DateOf(m.At) <= canonical.DateOf(p.PaidAt) {
+		return tx.recordVoid(p)
+	}
+	return tx.asAt(m.At, func() error {
+		if m.Type == canonical.MovementChargeback {
+			return tx.Chargeback(p, &m.Amount, m.Reason)
+		}
+		return tx.Refund(p, m.Amount, RefundPolicy{}) // a void too, if billing would call the payment settled
+	})
+}
+
+func (tx *Tx) recordVoid(p *canonical.Payment) error {
+	if err := tx.asAt(p.PaidAt, func() error { return tx.applyVoid(p) }); err != nil {
+		return err
+	}
+	return tx.uncount(p)
+}
+
+// RecordQueue adds new payments, each with its NotBefore, to a queue that is kept elsewhere.
+func (tx *Tx) RecordQueue(b canonical.Bundle, payments []*canonical.Payment) error {
+	sub := b.Subscription
+	for _, p := range payments {
+		p.Status = canonical.PaymentScheduled
+		p.Attempts = []canonical.Attempt{}
+		p.Subscription = sub.Number
+		p.Plan = sub.Plan
+		p.Due = canonical.DateOf(p.NotBefore)
+		p.WakeAt = tx.notPast(p.NotBefore)
+		if err := tx.create(p); err != nil {
+			return err
+		}
+	}
+	return tx.refresh(b, *sub)
+}
+
+// RecordNoRetry fails the payment that waits for a retry, since the provider has given it up.
+func (tx *Tx) RecordNoRetry(b canonical.Bundle) error {
+	previous := *b.Subscription
+	if err := tx.dropRetry(b.Subscription); err != nil {
+		return err
+	}
+	return tx.refresh(b, previous)
+}
+
+// asAt does some work as if at an earlier time.
+func (tx *Tx) asAt(at time.Time, work func() error) error {
+	now := tx.now
+	defer func() { tx.now = now }()
+	if at.Before(now) && CheckTime("at", at) == nil {
+		tx.now = wholeSeconds(at)
+	}
+	return work()
+}

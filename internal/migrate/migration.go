@@ -1,0 +1,254 @@
+// Package migrate moves an account's subscriptions to another provider.
+//
+// Its one rule is that the two accounts together collect what the source alone would have. So a record's
+// target is made inert first, its source is stopped next, and only then is the target activated. A record
+// that cannot move stays, billing, at the source.
+package migrate
+
+import (
+	"cmp"
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"iter"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/gofrs/flock"
+	"golang.org/x/sync/errgroup"
+	"golang.org/x/sync/singleflight"
+
+	"github.com/billbox/billbox/canonical"
+	"github.com/billbox/billbox/internal/live"
+)
+
+// Config says what to move, and how.
+type Config struct {
+	From, To live.Connection
+	// State is the path of the state file.
+	State string
+	// Now is the time to judge by. Zero is a sandbox's own clock if the source is one, and else the real time.
+	Now time.Time
+	// Window defers a record that is due within this time.
+	Window time.Duration
+	// Limit is the most records that one run moves or takes back. Zero is all.
+	Limit int
+	// Workers is how many records are in hand at once.
+	Workers int
+
+	Methods *Methods
+	// TestMethods makes test cards, and answers payment pages. The target must be a sandbox.
+	TestMethods bool
+	// Stopped lists the source's subscriptions that their merchant has stopped by other means than its API.
+	Stopped *Stopped
+	Set     map[string]string
+
+	// Progress, if set, is told of each record that a stage is done with. Calls are not concurrent.
+	Progress func(stage string, done, total int)
+}
+
+// ErrInterrupted says that a run was told to stop, and did so between records.
+var ErrInterrupted = errors.New("interrupted")
+
+// Migration is a state file with its two accounts.
+type Migration struct {
+	Config
+	state  *state
+	header header
+	// sourceLock keeps a run with another state file off the same source, on this machine.
+	sourceLock *flock.Flock
+
+	begun     atomic.Int64 // against Limit
+	customers singleflight.Group
+}
+
+// Open checks both accounts and locks the state file. With mayCreate unset, that must exist.
+func Open(ctx context.Context, config Config, mayCreate bool) (*Migration, error) {
+	m := &Migration{Config: config}
+	from, to, err := m.verify(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if m.state, err = openState(config.State, mayCreate); err != nil {
+		return nil, err
+	}
+	if err := m.readHeader(from, to); err != nil {
+		return nil, errors.Join(err, m.state.close(false))
+	}
+	return m, nil
+}
+
+func (m *Migration) verify(ctx context.Context) (from, to identity, err error) {
+	if from, err = identify(ctx, m.From); err != nil {
+		return from, to, err
+	}
+	if to, err = identify(ctx, m.To); err != nil {
+		return from, to, err
+	}
+	source, target := m.From.Sender, m.To.Sender
+	_, canStop := m.From.Client.(live.Biller)
+	isOneSandbox := source.Sandbox() != "" && source.Sandbox() == target.Sandbox() && source.Account.URL == target.Account.URL
+	switch {
+	case isOneSandbox || (from == to && source.Account.Key() == target.Account.Key()):
+		err = errors.New("--from and --to are one account, in which a moved record would be found again as a new one; name two")
+	case m.TestMethods && target.Sandbox() == "":
+		err = fmt.Errorf("--test-methods is only for a target that is a billbox sandbox, and %s is none; give --methods", target.Account)
+	case m.Stopped != nil && canStop:
+		err = fmt.Errorf("--source-stopped is only for a source that its API cannot stop, and migrate stops %s's itself; leave it out",
+			m.From.Provider.Title)
+	}
+	return from, to, err
+}
+
+func identify(ctx context.Context, c live.Connection) (identity, error) {
+	owner, err := c.Verify(ctx)
+	if live.IsAboutRecord(err) {
+		err = c.Sender.Unusable("%v; check the account's dialect and URL", err)
+	}
+	return identity{Account: c.Sender.Account.String(), Owner: cmp.Or(c.Sender.Sandbox(), owner)}, err
+}
+
+func (m *Migration) readHeader(from, to identity) (err error) {
+	if m.header, err = m.state.header(); err != nil {
+		return err
+	}
+	h := &m.header
+	if h.Format == "" {
+		*h = header{Format: stateFormat, Version: stateVersion, From: from, To: to, Salt: rand.Text()}
+	}
+	if !h.From.mayBe(from) || !h.To.mayBe(to) {
+		return fmt.Errorf("%s is the state of another migration, from %s to %s; name another file with --state", m.State, h.From, h.To)
+	}
+	h.From.Owner = cmp.Or(h.From.Owner, from.Owner)
+	h.To.Owner = cmp.Or(h.To.Owner, to.Owner)
+	return nil
+}
+
+// lockSource is for a run that writes. Two of those with different state files would each move the same record.
+func (m *Migration) lockSource() error {
+	if m.sourceLock != nil {
+		return nil
+	}
+	from := m.header.From
+	lock := flock.New(filepath.Join(os.TempDir(), "billbox-migrate-"+digest(os.Getuid(), from.Account, from.Owner)+".lock"))
+	locked, err := lock.TryLock()
+	if err != nil {
+		return fmt.Errorf("lock the source (TMPDIR says where): %w", err)
+	}
+	if !locked {
+		return fmt.Errorf("another billbox migrate is moving %s; wait for it to end", from)
+	}
+	m.sourceLock = lock
+	return nil
+}
+
+// Close writes what is left to write.
+func (m *Migration) Close() error {
+	err := m.state.close(m.header.Planned)
+	if m.sourceLock != nil {
+		err = errors.Join(err, m.sourceLock.Unlock())
+	}
+	return err
+}
+
+// IsPlanned reports whether a plan has been made to its end, by this run or an earlier one.
+func (m *Migration) IsPlanned() bool { return m.header.Planned }
+
+// Records walks every record, in the source's order.
+func (m *Migration) Records() iter.Seq2[*Record, error] { return m.state.records() }
+
+func (m *Migration) setting() live.Setting {
+	return live.Setting{Now: cmp.Or(m.Now, m.From.Sender.Clock(), time.Now()).UTC(), Set: m.Set}
+}
+
+func (m *Migration) today() canonical.Date { return canonical.DateOf(m.setting().Now) }
+
+// latest returns the time of whichever clock is furthest on, since either side may bill by its own.
+func (m *Migration) latest() time.Time {
+	return slices.MaxFunc([]time.Time{m.setting().Now, m.From.Sender.Clock(), m.To.Sender.Clock()}, time.Time.Compare).UTC()
+}
+
+// dawnLead is how long before its midnight in UTC a date may be billed: Copenhagen's summer, and time for a move.
+const dawnLead = 2*time.Hour + 30*time.Minute
+
+// isUponUs reports whether either side may bill a date before a move that starts now has ended.
+func (m *Migration) isUponUs(due canonical.Date) bool {
+	return !m.latest().Add(dawnLead).Before(due.Time())
+}
+
+// operation returns the one that is called name within a record's present attempt. All of an attempt's have one reference.
+func (m *Migration) operation(r *Record, name string) *live.Operation {
+	return &live.Operation{Reference: m.referenceOf(r), Journal: m.journalOf(r, name)}
+}
+
+func (m *Migration) referenceOf(r *Record) string {
+	return live.NewReference(m.header.Salt, r.Source.ID, strconv.Itoa(r.Attempt))
+}
+
+func (m *Migration) journalOf(r *Record, name string) journal {
+	return journal{state: m.state, prefix: fmt.Sprintf("%s/%d/%s/", recordKey(r.place), r.Attempt, name)}
+}
+
+// takeTurn reports whether the limit allows one more record.
+func (m *Migration) takeTurn() bool { return m.Limit == 0 || m.begun.Add(1) <= int64(m.Limit) }
+
+// each calls work for the records at some places, several at a time, and stores what it leaves. An error, or the
+// end of ctx, stops it between records: one that is in hand is worked on to its end.
+func (m *Migration) each(ctx context.Context, stage string, places []uint64, work func(context.Context, *Record) error) error {
+	group, stopped := errgroup.WithContext(ctx)
+	group.SetLimit(max(1, min(m.Workers, cmp.Or(m.Limit, m.Workers))))
+	var reporting sync.Mutex
+	var done int
+	for _, place := range places {
+		if stopped.Err() != nil {
+			break
+		}
+		group.Go(func() error {
+			if stopped.Err() != nil {
+				return nil //nolint:nilerr // the cause is another record's error, or ctx's
+			}
+			err := m.workOn(context.WithoutCancel(ctx), place, work)
+			reporting.Lock()
+			defer reporting.Unlock()
+			done++
+			if m.Progress != nil {
+				m.Progress(stage, done, len(places))
+			}
+			return err
+		})
+	}
+	err := cmp.Or(group.Wait(), m.state.flush())
+	if err == nil && done < len(places) {
+		return ErrInterrupted
+	}
+	return err
+}
+
+func (m *Migration) workOn(ctx context.Context, place uint64, work func(context.Context, *Record) error) error {
+	r, err := m.state.record(place)
+	if r == nil {
+		return cmp.Or(err, notAStateFile(m.State))
+	}
+	err = work(ctx, r)
+	m.state.putRecord(r)
+	return cmp.Or(err, m.state.flushIfMuch())
+}
+
+// placesOf returns the places of the records that keep accepts.
+func (m *Migration) placesOf(keep func(*Record) bool) (places []uint64, err error) {
+	for r, err := range m.Records() {
+		if err != nil {
+			return nil, err
+		}
+		if keep(r) {
+			places = append(places, r.place)
+		}
+	}
+	return places, nil
+}
