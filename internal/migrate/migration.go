@@ -152,6 +152,7 @@ func (m *Migration) lockSource() error {
 func (m *Migration) Close() error {
 	err := m.state.close(m.header.Planned)
 	if m.sourceLock != nil {
+		_ = os.Remove(m.sourceLock.Path()) // Windows keeps an open file, which does no harm
 		err = errors.Join(err, m.sourceLock.Unlock())
 	}
 	return err

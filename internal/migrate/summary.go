@@ -11,12 +11,14 @@ import (
 
 // Summary is a migration by state and reason.
 type Summary struct {
-	From    string        `json:"from"`
-	To      string        `json:"to"`
-	Now     time.Time     `json:"now"`
-	Records int           `json:"total"`
-	States  map[State]int `json:"states"`
-	Groups  []Group       `json:"reasons"`
+	From string    `json:"from"`
+	To   string    `json:"to"`
+	Now  time.Time `json:"now"`
+	// Requests counts those that this run has sent.
+	Requests int64         `json:"requests"`
+	Records  int           `json:"total"`
+	States   map[State]int `json:"states"`
+	Groups   []Group       `json:"reasons"`
 	// Warnings counts, for each thing that is lost or assumed, the records that are to move or have.
 	Warnings map[string]int `json:"warnings"`
 	Months   []Month        `json:"months"`
@@ -61,7 +63,7 @@ func (s Summary) Left(done ...State) int {
 func (m *Migration) Summary() (Summary, error) {
 	s := Summary{
 		From: m.header.From.Account, To: m.header.To.Account, Now: m.setting().Now.Truncate(time.Second),
-		States: map[State]int{}, Groups: []Group{}, Warnings: map[string]int{}, Months: []Month{},
+		Requests: m.From.Sender.Sent() + m.To.Sender.Sent(), States: map[State]int{}, Groups: []Group{}, Warnings: map[string]int{}, Months: []Month{},
 	}
 	methods, subscriptions := map[string]bool{}, map[string]bool{}
 	for r, err := range m.Records() {

@@ -149,7 +149,7 @@ func (t *Table) addRow(line int, cells []string, width int) error {
 		}
 		id, err := idIn(cells[place])
 		if err != nil {
-			return fmt.Errorf("has a %s that %w", t.wanted[i], err)
+			return fmt.Errorf("has in %s a value that %w", t.wanted[i], err)
 		}
 		row.Cells[i] = id
 	}

@@ -104,7 +104,7 @@ func (j *Judge) Import(ref live.Ref, record Record, setting live.Setting) (*live
 		}
 	}
 	for _, field := range k.Fields {
-		if isWorthTelling(field.Fact) {
+		if isWorthTelling(field.Fact) && !field.IsOff {
 			s.Fields = append(s.Fields, live.Field{Path: field.Path, Fact: string(field.Fact)})
 		}
 	}
@@ -125,8 +125,18 @@ func isWorthTelling(fact transfer.Fact) bool {
 
 func remarksOf(t *transfer.Translation) live.Remarks {
 	remarks := live.Remarks{Doubts: t.Doubts, Lasting: t.Lasting}
+	// Fields that share a fate share a warning.
+	var fates []string
+	fields := map[string][]string{}
 	for _, loss := range t.Losses {
-		remarks.Warnings = append(remarks.Warnings, fmt.Sprintf("%s %s: %s", loss.Field, loss.Kind, loss.Reason))
+		fate := fmt.Sprintf("%s: %s", loss.Kind, loss.Reason)
+		if fields[fate] == nil {
+			fates = append(fates, fate)
+		}
+		fields[fate] = append(fields[fate], loss.Field)
+	}
+	for _, fate := range fates {
+		remarks.Warnings = append(remarks.Warnings, strings.Join(fields[fate], ", ")+" "+fate)
 	}
 	return remarks
 }

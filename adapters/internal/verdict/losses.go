@@ -17,6 +17,8 @@ const maxUnknown = 100
 type Field struct {
 	Path string
 	Fact transfer.Fact
+	// IsOff marks one that is false.
+	IsOff bool
 }
 
 // stated is a member of the source that has a value. Its fact is empty if nobody knows the member.

@@ -45,7 +45,7 @@ func (k *Case) examine(r *Reader, doc transfer.Document, reported bool) {
 		return
 	}
 	for _, field := range fields {
-		k.Fields = append(k.Fields, Field{Path: field.path, Fact: field.fact})
+		k.Fields = append(k.Fields, Field{Path: field.path, Fact: field.fact, IsOff: field.value == false})
 	}
 }
 
