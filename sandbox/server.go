@@ -42,6 +42,11 @@ type Config struct {
 	Log *slog.Logger
 	// OnWarning, if set, is told of each warning before its reply is sent. Calls are concurrent.
 	OnWarning func(Warning)
+	// UpstreamAllow names hosts, other than loopback, that the control API may make a gateway's upstream,
+	// and that an upstream may be reached at by plain http.
+	UpstreamAllow []string
+	// SyncEvery is how often a gateway reads its upstream. Zero is 30 seconds.
+	SyncEvery time.Duration
 
 	// The rest concerns the default sandbox. Now and Seed count only when it is first made.
 
@@ -49,6 +54,8 @@ type Config struct {
 	Strict bool
 	Now    time.Time // stops its clock at this time
 	Seed   string    // "demo" (the default), "none", or the path of a snapshot or a fixture
+	// Upstream is an account, such as syntch+https://NAME:KEY@host. It makes the sandbox a gateway, which has no seed.
+	Upstream string
 }
 
 // Server is an http.Handler. Any number of servers can share a process.

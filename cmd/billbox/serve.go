@@ -65,6 +65,9 @@ and all else to stderr.`,
 	f.DurationVar(&o.SandboxTTL, "sandbox-ttl", 0, "delete created sandboxes after this long, unless they name their own ttl")
 	f.StringVar(&o.BaseURL, "base-url", "", "`URL` to put in links in place of the request's host, behind a proxy or in a container")
 	f.StringVar(&o.logFormat, "log-format", "text", "`FORMAT` of the log: text, json or none")
+	f.StringVar(&o.Upstream, "upstream", "", "make the default sandbox a gateway that bills through this `ACCOUNT`")
+	f.StringSliceVar(&o.UpstreamAllow, "upstream-allow", nil, "`HOSTS` other than loopback that may be reached by plain http, or named as an upstream in the control API")
+	f.DurationVar(&o.SyncEvery, "sync-every", 30*time.Second, "how often a gateway reads its upstream")
 	o.tls.addFlags(f)
 	return cmd
 }
@@ -87,6 +90,12 @@ func (o *serveOptions) complete(cmd *cobra.Command) (err error) {
 	}
 	if err := checkHosts("--webhook-allow", o.WebhookAllow); err != nil {
 		return err
+	}
+	if err := checkHosts("--upstream-allow", o.UpstreamAllow); err != nil {
+		return err
+	}
+	if o.SyncEvery <= 0 {
+		return errors.New("--sync-every must be above zero")
 	}
 	if o.now != "" {
 		o.Now, err = sandbox.ParseTime("--now", o.now)
