@@ -45,7 +45,7 @@ func keepCertificate(dir, baseURL string) (certificateFiles, error) {
 	usual := certificateIn(dir, "billbox")
 	extra := hostOf(baseURL)
 	if extra == "" || slices.Contains(hosts, extra) {
-		return usual, usual.keep(hosts)
+		return usual, usual.keep(hosts, newCertificate)
 	}
 	hosts = append(hosts, extra)
 	if covered, _ := usual.cover(hosts); covered { // a damaged one is not this server's concern
@@ -53,7 +53,7 @@ func keepCertificate(dir, baseURL string) (certificateFiles, error) {
 	}
 	digest := sha256.Sum256([]byte(extra))
 	own := certificateIn(dir, fmt.Sprintf("billbox-%x", digest[:4]))
-	return own, own.keep(hosts)
+	return own, own.keep(hosts, newCertificate)
 }
 
 func hostOf(link string) string {
@@ -78,7 +78,7 @@ func (f certificateFiles) cover(hosts []string) (bool, error) {
 }
 
 // keep makes the files unless they will do. Servers that start together take turns, and so share one pair.
-func (f certificateFiles) keep(hosts []string) (err error) {
+func (f certificateFiles) keep(hosts []string, create func(hosts []string) (certPEM, keyPEM []byte, err error)) (err error) {
 	if covered, _ := f.cover(hosts); covered { // an error may be another server's half-done work
 		return nil
 	}
@@ -96,7 +96,7 @@ func (f certificateFiles) keep(hosts []string) (err error) {
 	if covered || err != nil {
 		return err
 	}
-	cert, key, err := newCertificate(hosts)
+	cert, key, err := create(hosts)
 	if err != nil {
 		return err
 	}

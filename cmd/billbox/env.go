@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -23,8 +24,12 @@ func flagsFromEnv(cmd *cobra.Command, names ...string) error {
 	return nil
 }
 
-func allFlagsFromEnv(cmd *cobra.Command) error {
+func allFlagsFromEnv(cmd *cobra.Command, except ...string) error {
 	var names []string
-	cmd.Flags().VisitAll(func(f *pflag.Flag) { names = append(names, f.Name) })
+	cmd.Flags().VisitAll(func(f *pflag.Flag) {
+		if !slices.Contains(except, f.Name) {
+			names = append(names, f.Name)
+		}
+	})
 	return flagsFromEnv(cmd, names...)
 }

@@ -43,6 +43,9 @@ func (g greeting) print(stdout, stderr io.Writer) {
 	if o.tls.cert != "" {
 		facts = append(facts, [2]string{"certificate", o.tls.cert})
 	}
+	if o.proxy.on {
+		facts = append(facts, [2]string{"proxy", g.url()}, [2]string{"certificate", o.proxy.chainFile})
+	}
 	if g.sandbox.Resumed && (o.now != "" || o.Seed != "") {
 		facts = append(facts, [2]string{"note", "--now and --seed were not used: the default sandbox exists already. For a new one, use --ephemeral or another --db"})
 	}

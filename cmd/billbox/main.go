@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/billbox/billbox/conformance"
+	"github.com/billbox/billbox/internal/child"
 	"github.com/billbox/billbox/internal/live"
 )
 
@@ -26,6 +27,14 @@ const (
 // errFailed ends a command with exitFailed, once it has reported the failure in its own way.
 var errFailed = errors.New("failed")
 
+// exitError ends a command with a code of its own. A cause is reported as any other error.
+type exitError struct {
+	code  int
+	cause error
+}
+
+func (e *exitError) Error() string { return fmt.Sprint("exit code ", e.code) }
+
 func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // so that a second Ctrl-C does not wait for the first
@@ -34,6 +43,15 @@ func main() {
 
 func execute(ctx context.Context, root *cobra.Command) int {
 	err := root.ExecuteContext(ctx)
+	if exit, ok := errors.AsType[*exitError](err); ok {
+		explain(root, exit.cause)
+		return exit.code
+	}
+	return explain(root, err)
+}
+
+// explain prints an error that has not been reported yet, and returns its exit code.
+func explain(root *cobra.Command, err error) int {
 	switch {
 	case err == nil:
 		return 0
@@ -41,6 +59,9 @@ func execute(ctx context.Context, root *cobra.Command) int {
 		return exitFailed
 	}
 	fmt.Fprintln(root.ErrOrStderr(), "billbox:", err)
+	if failure, ok := errors.AsType[*child.StartError](err); ok {
+		return failure.Code
+	}
 	if errors.Is(err, conformance.ErrUnreachable) || errors.As(err, new(*live.UnreachableError)) || live.IsUnknown(err) {
 		return exitUnreachable
 	}
@@ -57,6 +78,7 @@ HiPay) over one set of records, and bills them on a clock that you control.
 Exit codes: 0 fine; 1 a check failed or a translation is not equivalent; 2 wrong usage or
 unreadable input; 3 the target is out of reach.`,
 		Example: `  billbox serve
+  billbox run -- npm test
   billbox clock advance 3mo
   billbox verify`,
 		Version:       version(),
@@ -68,6 +90,7 @@ unreadable input; 3 the target is out of reach.`,
 	})
 	root.AddCommand(
 		newServeCommand(),
+		newRunCommand(),
 		newConformCommand(),
 		newVerifyCommand(),
 		newTranslateCommand(),

@@ -1,27 +1,18 @@
 package main
 
 import (
-	"context"
-	"crypto/rand"
-	"crypto/tls"
 	"errors"
 	"fmt"
-	"log/slog"
-	"net"
-	"net/http"
-	"os"
-	"runtime/debug"
 	"strings"
-	"sync"
-	"syscall"
 	"time"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/billbox/billbox/sandbox"
 )
 
-// serveOptions are serve's flags.
+// serveOptions are serve's flags, which run and drill have too.
 type serveOptions struct {
 	sandbox.Config
 	addr      string
@@ -29,6 +20,9 @@ type serveOptions struct {
 	now       string
 	logFormat string
 	tls       tlsOptions
+	proxy     proxyOptions
+	// forCommand says that the server lasts only as long as a user's command.
+	forCommand bool
 }
 
 func newServeCommand() *cobra.Command {
@@ -51,10 +45,22 @@ and all else to stderr.`,
 			return o.serve(cmd)
 		},
 	}
-	f := cmd.Flags()
-	f.StringVar(&o.addr, "addr", defaultAddr, "`HOST:PORT` to listen on; port 0 picks a free one")
-	f.StringVar(&o.DB, "db", "billbox.db", "database `FILE`")
-	f.BoolVar(&o.ephemeral, "ephemeral", false, "keep nothing after the server stops")
+	o.addFlags(cmd.Flags())
+	return cmd
+}
+
+func (o *serveOptions) addFlags(f *pflag.FlagSet) {
+	addr := defaultAddr
+	db := "billbox.db"
+	logFormat := "text"
+	if o.forCommand {
+		addr = "127.0.0.1:0"
+		db = ""
+		logFormat = "none"
+	}
+	f.StringVar(&o.addr, "addr", addr, "`HOST:PORT` to listen on; port 0 picks a free one")
+	f.StringVar(&o.DB, "db", db, "database `FILE`")
+	f.BoolVar(&o.ephemeral, "ephemeral", o.forCommand, "keep nothing after the server stops")
 	f.StringVar(&o.Key, "key", "", "`KEY` of the default sandbox (at first \"test\" on loopback, and generated elsewhere)")
 	f.StringVar(&o.AdminToken, "admin-token", "", "`TOKEN` that the control API requires (none on loopback, and generated elsewhere)")
 	f.StringVar(&o.now, "now", "", "stop a new default sandbox's clock at this `TIME` (a date or RFC 3339)")
@@ -64,17 +70,21 @@ and all else to stderr.`,
 	f.DurationVar(&o.WebhookTimeout, "webhook-timeout", 5*time.Second, "time that a webhook receiver has to answer")
 	f.DurationVar(&o.SandboxTTL, "sandbox-ttl", 0, "delete created sandboxes after this long, unless they name their own ttl")
 	f.StringVar(&o.BaseURL, "base-url", "", "`URL` to put in links in place of the request's host, behind a proxy or in a container")
-	f.StringVar(&o.logFormat, "log-format", "text", "`FORMAT` of the log: text, json or none")
+	f.StringVar(&o.logFormat, "log-format", logFormat, "`FORMAT` of the log: text, json or none")
 	f.StringVar(&o.Upstream, "upstream", "", "make the default sandbox a gateway that bills through this `ACCOUNT`")
 	f.StringSliceVar(&o.UpstreamAllow, "upstream-allow", nil, "`HOSTS` other than loopback that may be reached by plain http, or named as an upstream in the control API")
 	f.DurationVar(&o.SyncEvery, "sync-every", 30*time.Second, "how often a gateway reads its upstream")
 	o.tls.addFlags(f)
-	return cmd
+	o.proxy.addFlags(f)
 }
 
 // complete fills in what the flags left to the environment, and checks them.
 func (o *serveOptions) complete(cmd *cobra.Command) (err error) {
-	if err := allFlagsFromEnv(cmd); err != nil {
+	var notInherited []string
+	if o.forCommand {
+		notInherited = []string{"addr", "base-url", "db", "ephemeral"} // they describe a server that stands elsewhere
+	}
+	if err := allFlagsFromEnv(cmd, notInherited...); err != nil {
 		return err
 	}
 	switch given := cmd.Flags().Changed; {
@@ -97,6 +107,9 @@ func (o *serveOptions) complete(cmd *cobra.Command) (err error) {
 	if o.SyncEvery <= 0 {
 		return errors.New("--sync-every must be above zero")
 	}
+	if err := o.proxy.check(o.tls); err != nil {
+		return err
+	}
 	if o.now != "" {
 		o.Now, err = sandbox.ParseTime("--now", o.now)
 	}
@@ -114,79 +127,18 @@ func checkHosts(flag string, hosts []string) error {
 	return nil
 }
 
-func (o *serveOptions) serve(cmd *cobra.Command) (err error) {
-	// The records are in the mapped file, so the heap is tiny, and by default would be collected
-	// dozens of times a second.
-	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(250)
-	}
-	log, flush, err := newLog(cmd.ErrOrStderr(), o.logFormat)
+func (o *serveOptions) serve(cmd *cobra.Command) error {
+	in, err := o.start(cmd.ErrOrStderr())
 	if err != nil {
 		return err
 	}
-	defer flush()
-	// The database comes last, so that a server that cannot start leaves none behind.
-	listener, err := net.Listen("tcp", o.addr)
-	if errors.Is(err, syscall.EADDRINUSE) {
-		return fmt.Errorf("%s is in use; stop what is there, or choose another port with --addr", o.addr)
-	} else if err != nil {
-		return fmt.Errorf("--addr: %w", err)
-	}
-	defer func() { _ = listener.Close() }() // the HTTP server may have done so
-	address := listener.Addr().(*net.TCPAddr)
-	o.Log, o.Public = log, !address.IP.IsLoopback()
-	start := greeting{options: o, address: address}
-	if o.Public && o.AdminToken == "" {
-		o.AdminToken, start.generatedToken = strings.ToLower(rand.Text()), true
-	}
-	tlsConfig, err := o.tls.load(o.DB, o.BaseURL)
-	if err != nil {
-		return err
-	}
-	if tlsConfig != nil {
-		listener = tls.NewListener(listener, tlsConfig)
-	}
-	server, err := sandbox.New(o.Config)
-	if err != nil {
-		return err
-	}
-	stop := sync.OnceValue(server.Close)
-	defer func() { err = errors.Join(err, stop()) }()
-	start.sandbox = server.Default()
-	start.print(cmd.OutOrStdout(), cmd.ErrOrStderr())
-	return run(cmd.Context(), listener, server, stop, log)
-}
-
-// run serves until ctx ends. A request that then outlasts a moment's grace, such as a long clock
-// move, is cut short by stop, and answered with the reason.
-func run(ctx context.Context, listener net.Listener, handler http.Handler, stop func() error, log *slog.Logger) error {
-	server := &http.Server{
-		Handler: handler, ErrorLog: slog.NewLogLogger(log.Handler(), slog.LevelWarn),
-		// A clock move may take long, so the time to write is set for each reply instead.
-		ReadHeaderTimeout: 10 * time.Second, ReadTimeout: 30 * time.Second, IdleTimeout: 2 * time.Minute,
-		MaxHeaderBytes: 64 << 10,
-	}
-	failed := make(chan error, 1)
-	go func() { failed <- server.Serve(listener) }()
+	in.print(cmd.OutOrStdout(), cmd.ErrOrStderr())
 	select {
-	case err := <-failed:
-		return err
-	case <-ctx.Done():
+	case err = <-in.failed:
+	case <-cmd.Context().Done():
 	}
-	log.Info("stopping")
-	if drained(server, 3*time.Second) {
-		return nil
+	if in.proxy != nil && in.proxy.Traffic().Answered == 0 {
+		in.options.Log.Warn("no request for a provider arrived through the proxy; a client that ignores it reaches the real provider")
 	}
-	_ = stop() // the caller reports how that went
-	if drained(server, time.Second) {
-		return nil
-	}
-	return server.Close()
-}
-
-// drained stops taking requests, and reports whether those in progress ended in time.
-func drained(server *http.Server, grace time.Duration) bool {
-	ctx, cancel := context.WithTimeout(context.Background(), grace)
-	defer cancel()
-	return server.Shutdown(ctx) == nil
+	return errors.Join(err, in.stop())
 }

@@ -42,17 +42,8 @@ func (o *tlsOptions) load(db, baseURL string) (*tls.Config, error) {
 	return &tls.Config{Certificates: []tls.Certificate{pair}, MinVersion: tls.VersionTLS12}, nil
 }
 
-// useOwnCertificate keeps it beside the database, or in the user's cache if there is no database.
 func (o *tlsOptions) useOwnCertificate(db, baseURL string) error {
-	dir := filepath.Dir(db)
-	if db == "" {
-		cache, err := os.UserCacheDir()
-		if err != nil {
-			cache = "."
-		}
-		dir = filepath.Join(cache, "billbox")
-	}
-	dir, err := filepath.Abs(dir)
+	dir, err := certificateFolder(db)
 	if err != nil {
 		return err
 	}
@@ -60,4 +51,16 @@ func (o *tlsOptions) useOwnCertificate(db, baseURL string) error {
 	o.cert = files.cert
 	o.key = files.key
 	return err
+}
+
+// certificateFolder is the database's, or one in the user's cache if there is no database.
+func certificateFolder(db string) (string, error) {
+	if db != "" {
+		return filepath.Abs(filepath.Dir(db))
+	}
+	cache, err := os.UserCacheDir()
+	if err != nil {
+		cache = "."
+	}
+	return filepath.Abs(filepath.Join(cache, "billbox"))
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/billbox/billbox/conformance"
 	"github.com/billbox/billbox/sandbox"
@@ -15,10 +16,35 @@ import (
 type verifyFlags struct {
 	target
 	reportFiles
+	rules  verdictRules
+	export string
+	all    bool
+}
+
+// verdictRules say which findings fail, beside those that always do.
+type verdictRules struct {
 	failOn         []string
-	export         string
-	all            bool
 	allowWrongKeys bool
+}
+
+func (r *verdictRules) addFlags(f *pflag.FlagSet) {
+	f.StringSliceVar(&r.failOn, "fail-on", nil, "also fail on `KIND`,...: refused or webhooks")
+	f.BoolVar(&r.allowWrongKeys, "allow-wrong-keys", false, "when all sandboxes are judged, count wrong credentials as any other refusal")
+}
+
+func (r *verdictRules) alsoFail() ([]conformance.Kind, error) {
+	if err := among("--fail-on", r.failOn, []string{"refused", "webhooks"}); err != nil {
+		return nil, err
+	}
+	byName := map[string]conformance.Kind{"refused": conformance.Refused, "webhooks": conformance.Unacknowledged}
+	var kinds []conformance.Kind
+	for _, name := range r.failOn {
+		kinds = append(kinds, byName[name])
+	}
+	if !r.allowWrongKeys || slices.Contains(kinds, conformance.Refused) {
+		kinds = append(kinds, conformance.NoSandbox)
+	}
+	return kinds, nil
 }
 
 func newVerifyCommand() *cobra.Command {
@@ -43,30 +69,23 @@ started, also those, and fails on a request whose credentials opened none. Use i
 	}
 	f.target.addFlags(cmd)
 	f.reportFiles.addFlags(cmd)
-	cmd.Flags().StringSliceVar(&f.failOn, "fail-on", nil, "also fail on `KIND`,...: refused or webhooks")
+	f.rules.addFlags(cmd.Flags())
 	cmd.Flags().StringVar(&f.export, "export", "", "write the journal to `FILE` as a fixture")
 	cmd.Flags().BoolVar(&f.all, "all", false, "judge every sandbox since the server started, also those reset or deleted")
-	cmd.Flags().BoolVar(&f.allowWrongKeys, "allow-wrong-keys", false, "with --all, count wrong credentials as any other refusal")
 	cmd.MarkFlagsMutuallyExclusive("all", "sandbox")
 	cmd.MarkFlagsMutuallyExclusive("all", "export")
 	return cmd
 }
 
 func (f *verifyFlags) run(cmd *cobra.Command, _ []string) error {
-	if err := among("--fail-on", f.failOn, []string{"refused", "webhooks"}); err != nil {
+	alsoFail, err := f.rules.alsoFail()
+	if err != nil {
 		return err
-	}
-	var alsoFail []conformance.Kind
-	for _, name := range f.failOn {
-		alsoFail = append(alsoFail, map[string]conformance.Kind{"refused": conformance.Refused, "webhooks": conformance.Unacknowledged}[name])
 	}
 	target := conformance.Target{URL: f.url, Name: f.sandbox, AdminToken: f.adminToken}
 	verify := conformance.Verify
 	if f.all {
 		verify = conformance.VerifyAll
-	}
-	if !f.allowWrongKeys || slices.Contains(alsoFail, conformance.Refused) {
-		alsoFail = append(alsoFail, conformance.NoSandbox)
 	}
 	verdict, err := verify(cmd.Context(), target, alsoFail...)
 	if err != nil {
