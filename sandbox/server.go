@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/billbox/billbox/canonical/store"
+	"github.com/billbox/billbox/internal/probe"
 	"github.com/billbox/billbox/internal/weburl"
 	"github.com/billbox/billbox/sandbox/internal/control"
 	"github.com/billbox/billbox/sandbox/internal/exchange"
@@ -42,6 +43,8 @@ type Config struct {
 	Log *slog.Logger
 	// OnWarning, if set, is told of each warning before its reply is sent. Calls are concurrent.
 	OnWarning func(Warning)
+	// Probe is for billbox drill alone. Other programs leave it nil.
+	Probe probe.Probe
 	// UpstreamAllow names hosts, other than loopback, that the control API may make a gateway's upstream,
 	// and that an upstream may be reached at by plain http.
 	UpstreamAllow []string
@@ -85,7 +88,7 @@ func New(config Config) (*Server, error) {
 	dialects := Dialects()
 	sender := webhook.NewSender(webhook.Config{Loopback: !config.Public, Allow: config.WebhookAllow, Timeout: config.WebhookTimeout})
 	s := &Server{config: config, store: db, dialects: provider.Prepare(dialects)}
-	s.worlds = registry.New(registry.Config{Store: db, Dialects: dialects, Sender: sender, Log: config.Log})
+	s.worlds = registry.New(registry.Config{Store: db, Dialects: dialects, Sender: sender, Log: config.Log, Probe: config.Probe})
 	s.handler = s.newHandler(strings.TrimSuffix(config.BaseURL, "/"))
 	err = s.worlds.Start()
 	if err == nil {

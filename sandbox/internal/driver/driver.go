@@ -17,6 +17,7 @@ import (
 	"github.com/billbox/billbox/canonical"
 	"github.com/billbox/billbox/canonical/billing"
 	"github.com/billbox/billbox/canonical/store"
+	"github.com/billbox/billbox/internal/probe"
 	"github.com/billbox/billbox/sandbox/internal/faults"
 	"github.com/billbox/billbox/sandbox/internal/webhook"
 )
@@ -41,6 +42,7 @@ type Config struct {
 	Faults   *faults.Set
 	// Struck is told of each fault that strikes a webhook.
 	Struck func(d *canonical.Delivery, f faults.Fault, at time.Time)
+	Probe  probe.Probe // nil but in a drill
 }
 
 // Driver is safe for concurrent use. It has no goroutine while it has nothing to do.

@@ -40,7 +40,11 @@ func (d *Driver) send(ctx context.Context, delivery *canonical.Delivery) (int, e
 	if rewrite := d.Policies[delivery.Dialect].Rewrite; rewrite != nil && len(delivery.Attempts) > 0 {
 		body = rewrite(delivery)
 	}
-	return d.Sender.Send(ctx, webhook.Post{ID: delivery.ID, URL: delivery.URL, Headers: delivery.Headers, Body: body})
+	post := webhook.Post{ID: delivery.ID, URL: delivery.URL, Headers: delivery.Headers, Body: body}
+	if d.Probe != nil {
+		return d.Probe.Webhook(ctx, d.Sandbox(), delivery, func(ctx context.Context) (int, error) { return d.Sender.Send(ctx, post) })
+	}
+	return d.Sender.Send(ctx, post)
 }
 
 func (d *Driver) outcomeOf(delivery *canonical.Delivery, now time.Time, status int, err error) outcome {

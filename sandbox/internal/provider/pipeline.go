@@ -58,6 +58,9 @@ func (p *pipeline) serve(x *exchange.Exchange) error {
 	if fault, struck := p.strike(x, method, path); struck {
 		return inflict(x, fault)
 	}
+	if probe := p.Registry.Probe(); probe != nil && x.Sandbox != nil {
+		return handleProbed(x, probe)
+	}
 	return x.Handle()
 }
 

@@ -34,6 +34,7 @@ func (r *Registry) discardRecords(w *World, discard func() error) error {
 	if err != nil {
 		return err
 	}
+	r.tellEnd(w)
 	if err := discard(); err != nil {
 		return err
 	}

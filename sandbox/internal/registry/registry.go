@@ -13,6 +13,7 @@ import (
 	"github.com/billbox/billbox/canonical"
 	"github.com/billbox/billbox/canonical/billing"
 	"github.com/billbox/billbox/canonical/store"
+	"github.com/billbox/billbox/internal/probe"
 	"github.com/billbox/billbox/sandbox/internal/driver"
 	"github.com/billbox/billbox/sandbox/internal/findings"
 	"github.com/billbox/billbox/sandbox/internal/journal"
@@ -28,6 +29,7 @@ type Config struct {
 	Dialects []adapters.Dialect
 	Sender   *webhook.Sender
 	Log      *slog.Logger
+	Probe    probe.Probe // nil but in a drill
 }
 
 // Registry is safe for concurrent use.
@@ -87,10 +89,11 @@ func (r *Registry) adopt(sb *store.Sandbox) *World {
 	w.current.Store(sb)
 	w.Driver = driver.New(driver.Config{
 		Engine: r.Engine, Sender: r.config.Sender.Reporting(w.watch.Posted), Policies: r.policies, Log: r.config.Log,
-		Sandbox: w.Sandbox, Faults: &w.Faults, Struck: w.noteWebhookFault,
+		Sandbox: w.Sandbox, Faults: &w.Faults, Struck: w.noteWebhookFault, Probe: r.config.Probe,
 	})
 	w.changing.Lock()
 	defer w.changing.Unlock()
+	r.tellBegin(w)
 	r.put(w)
 	r.armExpiry(w)
 	return w

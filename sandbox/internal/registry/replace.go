@@ -72,6 +72,7 @@ func (r *Registry) replace(w *World, fn func() error) error {
 		if err := r.discardRecords(w, fn); err != nil {
 			return err
 		}
+		r.tellBegin(w)
 		w.Journal.Clear()
 		w.Faults.Clear()
 		return nil
