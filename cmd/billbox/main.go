@@ -91,6 +91,7 @@ unreadable input; 3 the target is out of reach.`,
 	root.AddCommand(
 		newServeCommand(),
 		newRunCommand(),
+		newDrillCommand(),
 		newConformCommand(),
 		newVerifyCommand(),
 		newTranslateCommand(),

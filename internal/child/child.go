@@ -100,13 +100,16 @@ func (c Command) Attend(ctx context.Context) (code int, err error) {
 
 // Contain runs the command with no input, and stops it if ctx ends; the error is then ctx's. Either way it
 // stops the processes that the command leaves behind, so that the next run finds their ports free.
+// A nil output discards what it prints.
 func (c Command) Contain(ctx context.Context, output *os.File) (code int, err error) {
 	if err := ctx.Err(); err != nil {
 		return 0, err
 	}
 	cmd := c.prepare()
-	cmd.Stdout = output
-	cmd.Stderr = output
+	if output != nil {
+		cmd.Stdout = output
+		cmd.Stderr = output
+	}
 	isolate(cmd)
 	ended, err := start(cmd)
 	if err != nil {

@@ -141,7 +141,7 @@ func TestJSONLogHasOnlyJSON(t *testing.T) {
 
 func TestEveryCommandHasAnExample(t *testing.T) {
 	t.Parallel()
-	for _, command := range []string{"", "serve", "run", "clock", "clock advance", "conform", "verify", "translate", "health", "version"} {
+	for _, command := range []string{"", "serve", "run", "drill", "clock", "clock advance", "conform", "verify", "translate", "health", "version"} {
 		if help := succeed(t, t.TempDir(), "billbox "+command+" --help"); !strings.Contains(help, "Examples:") || !strings.Contains(help, "Usage:\n  billbox "+command) {
 			t.Errorf("%s:\n%s", command, help)
 		}
