@@ -58,7 +58,7 @@ func explain(root *cobra.Command, err error) int {
 	case errors.Is(err, errFailed):
 		return exitFailed
 	}
-	fmt.Fprintln(root.ErrOrStderr(), "billbox:", err)
+	fmt.Fprintln(root.ErrOrStderr(), "billbox:", hideCredentials(err.Error(), append(os.Environ(), os.Args...)))
 	if failure, ok := errors.AsType[*child.StartError](err); ok {
 		return failure.Code
 	}
