@@ -127,13 +127,18 @@ func (c *client) contractPath(ctx context.Context, ref live.Ref) (string, error)
 	return c.merchantPath(ctx, "customers", ref.Customer, "contracts", ref.ID)
 }
 
+// Verify returns the merchant's key, which is the same for all its users.
 func (c *client) Verify(ctx context.Context) (string, error) {
 	path, err := c.merchantPath(ctx, "contracts")
 	if err != nil {
 		return "", err
 	}
 	_, err = remote.Get[[]contractRow](ctx, c.Sender, path+"?PageSize=1")
-	return "", err
+	if err != nil {
+		return "", err
+	}
+	_, merchant, err := c.signIn(ctx)
+	return "merchant " + merchant, err
 }
 
 // listOf returns a paged list. No reply says how long that is, or whether its page was cut, so it ends with an empty page.
