@@ -75,6 +75,22 @@ func (c *client) Stop(ctx context.Context, op *live.Operation, stop live.Stop) e
 	return nil
 }
 
+// IsAsUnlinked implements live.Unlinker. Unlinking clears a transaction's date, so that cannot be compared.
+func (c *client) IsAsUnlinked(ctx context.Context, stop live.Stop) (bool, error) {
+	for _, waiting := range stop.Queue {
+		doc, err := c.transaction(ctx, waiting.ID)
+		if err != nil {
+			return false, remote.UnlessGone(err)
+		}
+		money, err := c.moneyOf(doc)
+		payer := customerOf(doc)
+		if err != nil || statusOf(doc) != statusReady || !money.Same(waiting.Money) || (payer != "" && payer != stop.Customer) {
+			return false, err
+		}
+	}
+	return true, nil
+}
+
 // Resume links again whatever Stop has unlinked, each at its old time. It leaves alone one that has since been
 // charged, cancelled or deleted.
 func (c *client) Resume(ctx context.Context, op *live.Operation, stop live.Stop) error {

@@ -24,6 +24,14 @@ func (c *client) List(ctx context.Context) (refs []live.Ref, err error) {
 	return refs, err
 }
 
+// EachReference implements live.Census.
+func (c *client) EachReference(ctx context.Context, visit func(live.Ref, string)) error {
+	return c.list(contractsPath).Each(ctx, func(doc transfer.Document) error {
+		visit(live.Ref{ID: idOf(doc)}, wire.MemberText(doc, "reference"))
+		return nil
+	})
+}
+
 func (c *client) transaction(ctx context.Context, id string) (transfer.Document, error) {
 	return c.record(ctx, transactionsPath, id)
 }

@@ -33,6 +33,14 @@ func (c *client) List(ctx context.Context) (refs []live.Ref, err error) {
 	return refs, err
 }
 
+// EachReference implements live.Census.
+func (c *client) EachReference(ctx context.Context, visit func(live.Ref, string)) error {
+	return listOf(c, "/subscriptions", nil, subscriptionRow.guid).Each(ctx, func(row subscriptionRow) error {
+		visit(row.ref(), row.ExternalID)
+		return nil
+	})
+}
+
 func (c *client) Read(ctx context.Context, ref live.Ref, setting live.Setting) (*live.Subscription, error) {
 	doc, err := c.getter(subscriptionEntity)(ctx, ref.ID)
 	if err != nil {

@@ -26,6 +26,14 @@ func (a *account) List(ctx context.Context) (refs []live.Ref, err error) {
 	return refs, err
 }
 
+// EachReference implements live.Census.
+func (a *account) EachReference(ctx context.Context, visit func(live.Ref, string)) error {
+	return a.list(string(subscriptionBill)).Each(ctx, func(doc transfer.Document) error {
+		visit(refOf(doc), wire.MemberText(doc, "ref_contrat"))
+		return nil
+	})
+}
+
 func (a *account) Read(ctx context.Context, ref live.Ref, setting live.Setting) (*live.Subscription, error) {
 	doc, err := a.object(ctx, string(subscriptionBill), ref.ID)
 	if err != nil {

@@ -44,6 +44,18 @@ func (c *client) List(ctx context.Context) (refs []live.Ref, err error) {
 	return refs, err
 }
 
+// EachReference implements live.Census.
+func (c *client) EachReference(ctx context.Context, visit func(live.Ref, string)) error {
+	list, err := c.contracts(ctx)
+	if err != nil {
+		return err
+	}
+	return list.Each(ctx, func(row contractRow) error {
+		visit(row.ref(), row.MerchantContractID)
+		return nil
+	})
+}
+
 // contract takes an array of one or the contract alone, since the gateway's pages promise both.
 func (c *client) contract(ctx context.Context, ref live.Ref) (transfer.Document, error) {
 	path, err := c.contractPath(ctx, ref)

@@ -77,6 +77,20 @@ func (f *accountFlags) connect(flag, text string, patience time.Duration) (live.
 	return live.Connect(account, options), nil
 }
 
+// withVariables adds to an error about the flags which of them nobody typed.
+func withVariables(cmd *cobra.Command, err error) error {
+	var variables []string
+	cmd.Flags().VisitAll(func(f *pflag.Flag) {
+		if variable := variableOf(f.Name); !f.Changed && os.Getenv(variable) != "" {
+			variables = append(variables, variable)
+		}
+	})
+	if len(variables) == 0 {
+		return err
+	}
+	return fmt.Errorf("%w (the environment gives %s)", err, strings.Join(variables, ", "))
+}
+
 // takesNoArguments does not repeat one, since it may be an account with its key.
 func takesNoArguments(cmd *cobra.Command, args []string) error {
 	if len(args) > 0 {

@@ -13,7 +13,7 @@ import (
 // flagsFromEnv gives each of the named flags that was not set the value of BILLBOX_<FLAG>.
 func flagsFromEnv(cmd *cobra.Command, names ...string) error {
 	for _, name := range names {
-		variable := "BILLBOX_" + strings.ToUpper(strings.ReplaceAll(name, "-", "_"))
+		variable := variableOf(name)
 		if value := os.Getenv(variable); value != "" && !cmd.Flags().Changed(name) {
 			// Through the value, so that Changed still means "on the command line".
 			if err := cmd.Flags().Lookup(name).Value.Set(value); err != nil {
@@ -22,6 +22,10 @@ func flagsFromEnv(cmd *cobra.Command, names ...string) error {
 		}
 	}
 	return nil
+}
+
+func variableOf(flag string) string {
+	return "BILLBOX_" + strings.ToUpper(strings.ReplaceAll(flag, "-", "_"))
 }
 
 func allFlagsFromEnv(cmd *cobra.Command, except ...string) error {

@@ -43,7 +43,10 @@ func migrateSteps() []migrateStep {
 	ready := []migrate.State{migrate.Move, migrate.Moved}
 	return []migrateStep{
 		{name: "plan", short: "Say of each subscription whether it can move; sends no write", run: runPlan, done: ready},
-		{name: "rehearse", short: "Play the move on copies, bill them for two years, and compare; sends no write", run: runRehearse, done: ready},
+		{
+			name: "rehearse", short: "Play the move on copies, bill them for two years, and compare; sends no write",
+			run: runRehearse, done: ready,
+		},
 		{name: "apply", short: "Move what can move; run it again after any failure", run: runApply, done: []migrate.State{migrate.Moved}},
 		{name: "check", short: "Check that each date since the move was collected once; sends no write", run: runCheck, needsState: true},
 		{name: "undo", short: "Take back what the target has not yet charged", run: runUndo, needsState: true},
@@ -106,7 +109,8 @@ func newMigrateCommand() *cobra.Command {
 	for _, step := range migrateSteps() {
 		f := new(migrateFlags)
 		sub := &cobra.Command{
-			Use: step.name + " --from ACCOUNT --to ACCOUNT", Short: step.short, Long: step.short + ".\n\n" + migrateHelp, Args: takesNoArguments,
+			Use: step.name + " --from ACCOUNT --to ACCOUNT", Short: step.short, Long: step.short + ".\n\n" + migrateHelp,
+			Args: takesNoArguments,
 			RunE: func(cmd *cobra.Command, _ []string) error { return f.run(cmd, step) },
 		}
 		f.add(sub.Flags())
@@ -121,19 +125,21 @@ func (f *migrateFlags) add(flags *pflag.FlagSet) {
 	flags.StringVar(&f.State, "state", "billbox-migration.db", "the `FILE` that remembers what has been done; keep it")
 	flags.StringVar(&f.methods, "methods", "", "a CSV `FILE` with the columns source_method, target_method and optionally target_customer")
 	flags.BoolVar(&f.TestMethods, "test-methods", false, "make test cards in place of --methods; only if the target is a billbox")
-	flags.StringVar(&f.stopped, "source-stopped", "", "a CSV `FILE` whose column source_subscription lists those that you have stopped at HiPay's gateway")
+	flags.StringVar(&f.stopped, "source-stopped", "",
+		"a CSV `FILE` whose column source_subscription lists those that you have stopped at HiPay's gateway")
 	flags.StringVar(&f.window, "window", "3d", "defer a subscription that is due within this `TIME`")
 	flags.IntVar(&f.Limit, "limit", 0, "move or undo at most `N` subscriptions in this run")
 	flags.StringVar(&f.mapFile, "map", "", "write old ids, new ids, states and reasons to a CSV `FILE`")
 	flags.StringVar(&f.jsonFile, "json", "", "also write the report as JSON to `FILE`")
 	flags.IntVar(&f.Workers, "parallel", 16, "work on `N` subscriptions at once")
-	flags.DurationVar(&f.patience, "settle-after", live.DefaultPatience, "how long a write that got no answer may still be running at the provider")
+	flags.DurationVar(&f.patience, "settle-after", live.DefaultPatience,
+		"how long a write that got no answer may still be running at the provider")
 	f.accountFlags.add(flags)
 }
 
 func (f *migrateFlags) run(cmd *cobra.Command, step migrateStep) (err error) {
 	if err := f.complete(cmd); err != nil {
-		return err
+		return withVariables(cmd, err)
 	}
 	resume := "run the same command again to go on"
 	if step.name == "rehearse" { // which leaves the real state file alone
@@ -179,11 +185,12 @@ func (f *migrateFlags) run(cmd *cobra.Command, step migrateStep) (err error) {
 
 func (s migrateStep) leavesWork(report migrate.Report) bool {
 	fails := func(f migrate.Finding) bool { return f.Kind.Fails() }
-	return slices.ContainsFunc(report.Findings, fails) || (s.done != nil && report.Left(s.done...) > 0)
+	return slices.ContainsFunc(report.Findings, fails) || report.NewAlerts > 0 || (s.done != nil && report.Left(s.done...) > 0)
 }
 
 func (f *migrateFlags) report(out io.Writer, m *migrate.Migration, report *migrate.Report, isWhole bool) (err error) {
-	if report.Summary, err = m.Summary(); err != nil {
+	report.Summary, err = m.Summary()
+	if err != nil {
 		return err
 	}
 	tellMigration(out, *report, isWhole)

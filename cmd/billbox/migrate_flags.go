@@ -23,6 +23,7 @@ func (f *migrateFlags) complete(cmd *cobra.Command) (err error) {
 	}
 	f.Now = f.fixedNow
 	f.Set = f.settings
+	f.preferTypedMethods(cmd)
 	switch {
 	case f.methods != "" && f.TestMethods:
 		return errors.New("--methods and --test-methods cannot go together; drop one")
@@ -35,23 +36,38 @@ func (f *migrateFlags) complete(cmd *cobra.Command) (err error) {
 	case f.State == "":
 		return errors.New("--state needs a file")
 	}
-	if f.Window, err = parseWindow(f.window); err != nil {
+	f.Window, err = parseWindow(f.window)
+	if err != nil {
 		return err
 	}
-	if f.From, err = f.connect("--from", f.from, f.patience); err != nil {
+	f.From, err = f.connect("--from", f.from, f.patience)
+	if err != nil {
 		return err
 	}
-	if f.To, err = f.connect("--to", f.to, f.patience); err != nil {
+	f.To, err = f.connect("--to", f.to, f.patience)
+	if err != nil {
 		return err
 	}
 	if err := f.checkOutputs(); err != nil {
 		return err
 	}
-	if f.Methods, err = readInput("--methods", f.methods, migrate.ReadMethods); err != nil {
+	f.Methods, err = readInput("--methods", f.methods, migrate.ReadMethods)
+	if err != nil {
 		return err
 	}
 	f.Stopped, err = readInput("--source-stopped", f.stopped, migrate.ReadStopped)
 	return err
+}
+
+// preferTypedMethods lets --methods or --test-methods on the command line overrule the other one's variable.
+func (f *migrateFlags) preferTypedMethods(cmd *cobra.Command) {
+	typed := cmd.Flags().Changed
+	switch {
+	case f.methods != "" && typed("methods") && !typed("test-methods"):
+		f.TestMethods = false
+	case f.TestMethods && typed("test-methods") && !typed("methods"):
+		f.methods = ""
+	}
 }
 
 func parseWindow(text string) (time.Duration, error) {

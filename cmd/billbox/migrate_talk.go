@@ -26,6 +26,8 @@ func tellMigration(w io.Writer, report migrate.Report, isWhole bool) {
 	if report.Command != "check" && report.Command != "undo" {
 		tellWarnings(out, report.Summary)
 		tellMonths(out, report.Months)
+	}
+	if report.Command != "check" { // which has them among its findings
 		tellFindings(out, report.Alerts)
 	}
 	if report.Queues > 0 {
@@ -126,14 +128,19 @@ func tellVerdict(out io.Writer, report migrate.Report) {
 	case "undo":
 		fmt.Fprintf(out, "%d undone, %d not.\n", states[migrate.Undone], failures)
 	case "check":
-		fmt.Fprintf(out, "%d checked, %d dates collected once, %d faults, %d notes.\n", report.Checked.Records, report.Checked.Charges, failures, notes)
+		fmt.Fprintf(out, "%d checked, %d dates collected once, %d faults, %d notes.\n",
+			report.Checked.Records, report.Checked.Charges, failures, notes)
 	default:
 		tellRehearsal(out, *report.Rehearsed, failures)
+	}
+	if report.NewAlerts > 0 {
+		fmt.Fprintf(out, "New alerts about money, to be seen to by hand: %d.\n", report.NewAlerts)
 	}
 }
 
 func tellRehearsal(out io.Writer, r migrate.Rehearsed, failures int) {
-	fmt.Fprintf(out, "Played %d on copies, with test cards, willing payers and timely stops; %d moved. Collected up to %s:\n", r.Played, r.Moved, r.Until)
+	fmt.Fprintf(out, "Played %d on copies, with test cards, willing payers and timely stops; %d moved. Collected up to %s:\n",
+		r.Played, r.Moved, r.Until)
 	for _, total := range r.Totals {
 		fmt.Fprintf(out, "  %s: %s by the source alone; %s by the source and %s by the target after the move\n",
 			total.Currency, total.Alone, total.Source, total.Target)

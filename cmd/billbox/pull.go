@@ -44,7 +44,7 @@ not the provider's; 3 the account is out of reach.`,
 
 func (f *pullFlags) run(cmd *cobra.Command, _ []string) error {
 	if err := f.complete(cmd); err != nil {
-		return err
+		return withVariables(cmd, err)
 	}
 	from, err := f.connect("--from", f.from, 0)
 	if err != nil {
@@ -73,7 +73,8 @@ func (f *pullFlags) run(cmd *cobra.Command, _ []string) error {
 
 func tellPulled(out io.Writer, pulled mirror.Pulled) {
 	for _, id := range slices.Sorted(maps.Keys(pulled.Doubts)) {
-		fmt.Fprintln(out, plainText(fmt.Sprintf("subscription %s may bill otherwise than its copy: %s", id, strings.Join(pulled.Doubts[id], " "))))
+		doubts := strings.Join(pulled.Doubts[id], " ")
+		fmt.Fprintln(out, plainText(fmt.Sprintf("subscription %s may bill otherwise than its copy: %s", id, doubts)))
 	}
 	for _, id := range slices.Sorted(maps.Keys(pulled.Unreadable)) {
 		fmt.Fprintln(out, plainText(fmt.Sprintf("subscription %s is left out: %s", id, pulled.Unreadable[id])))

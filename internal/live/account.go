@@ -1,7 +1,9 @@
 package live
 
 import (
+	"cmp"
 	"fmt"
+	"net"
 	"net/url"
 	"slices"
 	"strings"
@@ -69,10 +71,11 @@ func (a *Account) readQuery(field, raw string) error {
 		case "key_env":
 			a.keyEnv = value
 		case "merchant":
-			if _, ok := canonical.ParseNumber(value); !ok {
+			merchant, isNumber := canonical.ParseNumber(value)
+			if !isNumber {
 				return canonical.Invalid(field, "must have a whole number as its merchant")
 			}
-			a.Merchant = value
+			a.Merchant = merchant.String()
 		case "currency":
 			if a.Provider.Currency == "" {
 				return canonical.Invalid(field, "takes no currency, since %s names one in each record; leave it out", a.Provider.Title)
@@ -119,6 +122,26 @@ func (a *Account) readCredentials(field string, user *url.Userinfo, getenv func(
 
 // Key returns the secret, for a client to sign in with.
 func (a Account) Key() string { return a.key }
+
+// IsLocal reports whether the host is one of the usual names for this machine.
+func (a Account) IsLocal() bool {
+	host := strings.TrimSuffix(a.URL.Hostname(), ".")
+	ip := net.ParseIP(host)
+	return host == "localhost" || ip.IsUnspecified() || ip.Equal(net.IPv6loopback) || ip.Equal(net.IPv4(127, 0, 0, 1))
+}
+
+// Address returns the host, port and path in one spelling. Only a look-up could tell that two other names are one host's.
+func (a Account) Address() string {
+	host := strings.TrimSuffix(a.URL.Hostname(), ".")
+	if a.IsLocal() {
+		host = "localhost"
+	}
+	usualPort := "443"
+	if a.URL.Scheme == "http" {
+		usualPort = "80"
+	}
+	return net.JoinHostPort(host, cmp.Or(strings.TrimLeft(a.URL.Port(), "0"), usualPort)) + a.URL.Path
+}
 
 // String returns the account without its key.
 func (a Account) String() string {

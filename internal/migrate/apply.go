@@ -16,7 +16,10 @@ func (m *Migration) Apply(ctx context.Context) error {
 	if err := m.lockSource(); err != nil {
 		return err
 	}
-	// These come before even the list, since nothing may be billing them.
+	if err := m.surveyTarget(ctx); err != nil {
+		return err
+	}
+	// These come before even the source's list, since nothing may be billing them.
 	underWay, err := m.placesOf((*Record).isUnderWay)
 	if err != nil {
 		return err
@@ -25,25 +28,42 @@ func (m *Migration) Apply(ctx context.Context) error {
 		return err
 	}
 	if m.header.Planned {
-		err = m.enlist(ctx)
+		err = cmp.Or(m.enlist(ctx), m.findHolders())
 	} else {
-		err = m.Plan(ctx)
+		err = m.plan(ctx)
 	}
 	if err != nil {
 		return err
 	}
-	places, err := m.placesOf(func(r *Record) bool { return !r.isUnderWay() && (!r.HasArrived() || m.needsTopUp(r)) })
+	places, err := m.placesToMove()
 	if err != nil {
 		return err
 	}
 	return m.each(ctx, "moving", places, m.apply)
 }
 
+// placesToMove puts last the records that have been tried before, so that they do not use up every run's limit.
+func (m *Migration) placesToMove() ([]uint64, error) {
+	var fresh, tried []uint64
+	for r, err := range m.Records() {
+		switch {
+		case err != nil:
+			return nil, err
+		case r.isUnderWay() || (r.HasArrived() && !m.needsTopUp(r)):
+		case r.Attempt > 0 || r.State == Impossible:
+			tried = append(tried, r.place)
+		default:
+			fresh = append(fresh, r.place)
+		}
+	}
+	return append(fresh, tried...), nil
+}
+
 func (m *Migration) apply(ctx context.Context, r *Record) error {
 	if r.HasArrived() {
 		return m.topUp(ctx, r)
 	}
-	if m.Limit > 0 && m.begun.Load() >= int64(m.Limit) && r.Passage == nil {
+	if m.isAtLimit() && r.Passage == nil && !m.Stopped.has(r.Source.ID) {
 		return nil
 	}
 	planned, fingerprint := r.Standing, r.Fingerprint
@@ -102,7 +122,9 @@ func (m *Migration) once(name string, create func(*live.Operation) (string, erro
 func (m *Migration) begin(ctx context.Context, r *Record, a *assessment) error {
 	passage := &Passage{Phase: preparing, Order: a.order, Stop: a.source.Stop(), Mark: markOf(a.source)}
 	passage.SourcePaid = a.source.Stated.Subscription.PaidCount
+	passage.Reference = m.newReference(r)
 	if r.Passage != nil {
+		passage.Reference = r.Passage.Reference
 		passage.Invitation = r.Passage.Invitation
 	}
 	r.Passage = passage

@@ -23,36 +23,49 @@ type assessment struct {
 // assess reads a record's source, and gives the record its standing. It sends no write. The result is nil
 // unless the target can bill the record.
 func (m *Migration) assess(ctx context.Context, r *Record) (*assessment, error) {
+	r.IsListed = m.isListed(r)
 	a, standing, err := m.judge(ctx, r)
 	if live.IsAboutRecord(err) {
-		a, standing, err = nil, turnedDown(err), nil
-	}
-	if err != nil {
+		a = nil
+		standing = turnedDown(err)
+	} else if err != nil {
 		return nil, err
 	}
-	if m.Stopped.has(r.Source.ID) && standing.State != Move {
+	if r.IsListed && r.Twin == "" && standing.State != Move {
 		standing.Detail = strings.TrimSpace(standing.Detail + " It is listed as stopped, so nothing bills it.")
 	}
 	r.Standing = standing
 	return a, nil
 }
 
+// isListed goes by the last list that was given, if this run has none.
+func (m *Migration) isListed(r *Record) bool {
+	return m.Stopped.has(r.Source.ID) || (m.Stopped == nil && r.IsListed)
+}
+
 func (m *Migration) judge(ctx context.Context, r *Record) (*assessment, Standing, error) {
-	r.Before, r.After, r.Warnings = nil, nil, nil
-	r.FirstTargetCharge = canonical.Charge{}
-	r.ApproveOn = 0
+	r.forgetAssessment()
+	twin, err := m.billingTwin(ctx, r)
+	if err != nil {
+		return nil, Standing{}, err
+	}
+	if twin != "" {
+		standing, err := m.judgeTwinned(ctx, r, twin)
+		return nil, standing, err
+	}
 	a := &assessment{isStopped: m.Stopped.has(r.Source.ID)}
-	var err error
 	a.source, err = m.readSource(ctx, r, a.isStopped)
 	switch {
 	case live.IsGone(err):
-		return nil, idle("It has been deleted at the source."), nil
+		return nil, m.ended(r, idle("It has been deleted at the source.")), nil
 	case err != nil:
 		return nil, Standing{}, err
 	case len(a.source.Doubts) > 0:
 		return nil, untold(a.source.Remarks), nil
+	case hasOverduePayment(a.source, m.today()):
+		return nil, overdue(a.source.Queue[0]), nil
 	case len(a.source.Charges) == 0:
-		return nil, idleBecause(a.source), nil
+		return nil, m.ended(r, idleBecause(a.source)), nil
 	}
 	if obstacle := m.draft(r, a); obstacle.State != "" {
 		return nil, obstacle, nil
@@ -62,6 +75,41 @@ func (m *Migration) judge(ctx context.Context, r *Record) (*assessment, Standing
 	}
 	standing, err := m.readiness(ctx, r, a)
 	return a, standing, err
+}
+
+func (r *Record) forgetAssessment() {
+	r.Before = nil
+	r.After = nil
+	r.Warnings = nil
+	r.FirstTargetCharge = canonical.Charge{}
+	r.ApproveOn = 0
+	r.Twin = ""
+	r.HasLapsed = false
+}
+
+// hasOverduePayment reports whether a queue has a payment from before its coming charges. A move would unlink
+// that one too, and give it to nobody.
+func hasOverduePayment(s *live.Subscription, today canonical.Date) bool {
+	if len(s.Queue) == 0 || !s.Stated.Subscription.Bills() {
+		return false
+	}
+	due := canonical.DateOf(s.Queue[0].At)
+	return due <= today && (len(s.Charges) == 0 || due < s.Charges[0].Due)
+}
+
+// ended gives the standing of a record that the source does not bill. Its merchant may have stopped it for the move.
+func (m *Migration) ended(r *Record, otherwise Standing) Standing {
+	r.HasLapsed = r.Remembered != nil
+	switch {
+	case r.HasLapsed && m.Stopped == nil:
+		return lapsed()
+	case r.HasLapsed:
+		return lapsedForGood()
+	case r.IsListed:
+		return stoppedUnseen()
+	default:
+		return otherwise
+	}
 }
 
 // readSource reads a record's subscription, and notes what a plan says of it.
@@ -74,7 +122,6 @@ func (m *Migration) readSource(ctx context.Context, r *Record, isStopped bool) (
 		return source, nil
 	}
 	if err != nil {
-		r.Remembered = nil
 		return nil, err
 	}
 	r.Source = source.Ref
@@ -98,8 +145,9 @@ func (m *Migration) recall(r *Record) *live.Subscription {
 	sub := new(*source.Settled.Subscription)
 	source.Settled.Subscription = sub
 	today := m.today()
-	if next := source.Settled.NextDue(0); next != 0 && next <= today {
-		r.alert("Its charge of %s fell due after it was last seen billing, and is left to the source. Check that it was collected.", next)
+	for _, charge := range (live.Order{Terms: source.Settled}).Charges(today) {
+		r.alert("Its charge of %s fell due after it was last seen billing. Unless the source has collected that, collect it by hand.",
+			charge.Due)
 		sub.LastDue = today
 	}
 	source.Charges = source.Settled.Charges(today, compared)
@@ -154,44 +202,16 @@ func customerOf(source *live.Subscription) *canonical.Customer {
 	return cmp.Or(source.Settled.Customer, new(canonical.Customer))
 }
 
-func (m *Migration) checkMethod(ctx context.Context, vault live.Vault, row methodRow, r *Record, a *assessment) (Standing, error) {
-	method, err := vault.Method(ctx, row.method)
-	if _, isRefusal := errors.AsType[*live.RefusedError](err); isRefusal {
-		return badlyMapped("Line %d: the target has no payment method %.60q.", row.line, row.method), nil
-	}
-	if err != nil {
-		return Standing{}, err
-	}
-	switch card := method.Record; {
-	case card.Status != canonical.MethodActive:
-		return badlyMapped("Line %d: the target's payment method is %s.", row.line, card.Status), nil
-	case len(method.Doubts) > 0:
-		return badlyMapped("Line %d: %s", row.line, method.Doubts[0]), nil
-	case card.ExpiredOn(a.order.First().Due):
-		return badlyMapped("Line %d: the target's card expires before its first charge.", row.line), nil
-	case card.Declines() && m.To.Sender.Sandbox() != "":
-		return badlyMapped("Line %d: the target's payment method ends in %s, which a sandbox always declines.", row.line, card.Last4), nil
-	case row.customer != "" && method.Customer != "" && !strings.EqualFold(row.customer, method.Customer):
-		return badlyMapped("Line %d: the target's payment method belongs to customer %s, not to the target_customer.", row.line, method.Customer), nil
-	}
-	if old := a.source.Settled.PaymentMethod; old != nil && old.Last4 != "" && method.Record.Last4 != "" && old.Last4 != method.Record.Last4 {
-		r.Warnings = append(r.Warnings, "payment method: the target's ends in other digits than the source's; check its row in --methods")
-	}
-	a.order.Method = method.ID
-	a.order.Customer = cmp.Or(method.Customer, row.customer)
-	return Standing{}, nil
-}
-
 func (m *Migration) checkCustomer(ctx context.Context, row methodRow, a *assessment) (Standing, error) {
 	customer, err := m.To.Customer(ctx, a.order.Customer)
 	if _, isRefusal := errors.AsType[*live.RefusedError](err); isRefusal {
-		return badlyMapped("Line %d: the target has no customer %.60q.", row.line, a.order.Customer), nil
+		return badlyMapped(row, "the target has no customer %.60q.", a.order.Customer), nil
 	}
 	if err != nil {
 		return Standing{}, err
 	}
 	if status := customer.Record.Status; status != canonical.CustomerActive {
-		return badlyMapped("Line %d: the target's customer %s is %s, and so is not billed.", row.line, customer.ID, status), nil
+		return badlyMapped(row, "the target's customer %s is %s, and so is not billed.", customer.ID, status), nil
 	}
 	a.order.Customer = customer.ID
 	return Standing{}, nil
@@ -205,7 +225,7 @@ func (m *Migration) readiness(ctx context.Context, r *Record, a *assessment) (St
 	}
 	isInWindow := m.isUponUs(first) || !m.latest().Add(m.Window).Before(first.Time())
 	if isInWindow && !a.isStopped {
-		return dueSoon(first), nil
+		return m.waitFor(a.order), nil
 	}
 	if inviter, hasPage := m.To.Client.(live.Inviter); hasPage && !m.TestMethods {
 		if r.Passage == nil || r.Passage.Invitation.ID == "" {
@@ -219,7 +239,19 @@ func (m *Migration) readiness(ctx context.Context, r *Record, a *assessment) (St
 	if _, canStop := m.From.Client.(live.Biller); !canStop && !a.isStopped {
 		return awaitsStop(a.source), nil
 	}
+	if a.isStopped {
+		return stoppedAndReady(first), nil
+	}
 	return Standing{State: Move}, nil
+}
+
+// waitFor is for an order that is due within the window. Waiting helps only if its next date will be outside that.
+func (m *Migration) waitFor(order live.Order) Standing {
+	next := order.Terms.Charges(0, 2)
+	if len(next) == 2 && next[1].Due.Time().Sub(next[0].Due.Time()) <= m.Window {
+		return dueTooOften(next[0].Due, next[1].Due)
+	}
+	return dueSoon(next[0].Due)
 }
 
 // readinessForApproval takes no notice of the window, since the eve of a due date is the only day to move on.

@@ -71,15 +71,25 @@ type Checked struct {
 // Check reads both accounts, and holds them to the rule: each date since a record moved has been collected
 // once, and exactly one side will bill the next. It sends no write.
 func (m *Migration) Check(ctx context.Context) (Checked, error) {
+	if err := m.surveyTarget(ctx); err != nil {
+		return Checked{}, err
+	}
 	c := &checker{Migration: m, since: m.today()}
+	listed := map[string]bool{}
 	places, err := m.placesOf(func(r *Record) bool {
+		if m.Stopped.has(r.Source.ID) {
+			listed[r.Source.ID] = true
+		}
 		if r.Passage != nil && r.Passage.StoppedOn != 0 {
 			c.since = min(c.since, r.Passage.StoppedOn, r.Passage.Order.First().Due)
 		}
-		return r.Passage != nil || len(r.Alerts) > 0
+		return r.Passage != nil || len(r.Alerts) > 0 || c.mayHaveLeft(r)
 	})
 	if err == nil {
 		err = m.each(ctx, "checking", places, c.check)
+	}
+	if err == nil {
+		err = c.checkStrangers(ctx, listed)
 	}
 	return Checked{Records: int(c.records.Load()), Charges: int(c.charges.Load()), Findings: c.sorted()}, err
 }
@@ -98,12 +108,12 @@ func (c *checker) check(ctx context.Context, r *Record) error {
 	}
 	var err error
 	switch p := r.Passage; {
-	case p == nil:
-	case p.Phase == inviting:
-		err = c.checkInvitation(ctx, r)
-	case p.StoppedOn == 0: // the source has not been touched
-	default:
+	case p != nil && p.StoppedOn != 0:
 		err = c.checkMoved(ctx, r)
+	case p != nil && p.Phase == inviting:
+		err = cmp.Or(c.checkInvitation(ctx, r), c.checkUnmoved(ctx, r))
+	default:
+		err = c.checkUnmoved(ctx, r)
 	}
 	if live.IsAboutRecord(err) {
 		c.add(r, Unreadable, "%s", sentence(err))
@@ -152,7 +162,7 @@ func (c *checker) readSide(ctx context.Context, name string, account live.Connec
 func (c *checker) targetsOf(ctx context.Context, r *Record) (refs []live.Ref, err error) {
 	p := r.Passage
 	if finder, ok := c.To.Client.(live.TwinFinder); ok {
-		refs, err = finder.Twins(ctx, c.referenceOf(r), p.Prepared)
+		refs, err = finder.Twins(ctx, p.Reference, p.Prepared)
 	}
 	own := cmp.Or(p.Target, p.Prepared.Ref)
 	if own.ID != "" && !slices.ContainsFunc(refs, func(ref live.Ref) bool { return ref.ID == own.ID }) {
@@ -186,6 +196,16 @@ func (c *checker) checkMoved(ctx context.Context, r *Record) error {
 			return err
 		}
 		sides = append(sides, target)
+	}
+	for _, ref := range c.twinsOf(r) {
+		if slices.ContainsFunc(refs, func(own live.Ref) bool { return own.ID == ref.ID }) {
+			continue
+		}
+		twin, err := c.readSide(ctx, "the target's "+ref.ID, c.To, ref, from)
+		if err != nil {
+			return err
+		}
+		sides = append(sides, twin)
 	}
 	c.checkCounter(r, source)
 	next := c.checkPast(r, sides)
@@ -228,6 +248,7 @@ func (c *checker) checkNext(r *Record, sides []side, next *canonical.Charge) {
 	case next == nil:
 		c.add(r, OtherNext, "It should have ended, but %s will bill %s.", billing[0].name, describe(billing[0].Charges[0]))
 	case !live.SameCharges(billing[0].Charges[:1], []canonical.Charge{*next}):
-		c.add(r, OtherNext, "Its next charge should be %s, but %s will bill %s.", describe(*next), billing[0].name, describe(billing[0].Charges[0]))
+		c.add(r, OtherNext, "Its next charge should be %s, but %s will bill %s.",
+			describe(*next), billing[0].name, describe(billing[0].Charges[0]))
 	}
 }

@@ -93,7 +93,8 @@ func (c *checker) checkPeriod(r *Record, wanted canonical.Charge, period []attem
 	}
 	switch {
 	case len(charges) > 1:
-		c.add(r, DoubleCharge, "The date %s was collected %d times: %s, and %s. Refund the rest.", wanted.Due, len(charges), charges[0], charges[1])
+		c.add(r, DoubleCharge, "The date %s was collected %d times: %s, and %s. Refund the rest.",
+			wanted.Due, len(charges), charges[0], charges[1])
 	case len(charges) == 0 && wasDeclined:
 		c.add(r, Declined, "The charge of %s was declined.", describe(wanted))
 	case len(charges) == 0:

@@ -73,6 +73,28 @@ func (r *rig) runBroken(step int, f failure, command func(*migrate.Migration) er
 	}
 }
 
+// killAfter runs an apply that dies once the first request that isLast accepts has been carried out.
+func (r *rig) killAfter(isLast func(*http.Request) bool) {
+	r.t.Helper()
+	dead := faultproxy.Status(http.StatusForbidden)
+	var onDisk []byte
+	r.proxy.Break(func(request *http.Request) faultproxy.Fault {
+		if onDisk != nil {
+			return faultproxy.Fault{Answer: dead}
+		}
+		if !isLast(request) {
+			return faultproxy.Fault{}
+		}
+		onDisk, _ = os.ReadFile(r.config.State) // if it cannot be read, apply goes on and the test fails
+		return faultproxy.Fault{Forward: true, Answer: dead}
+	})
+	if r.tryApply() == nil {
+		r.t.Fatal("apply ran to its end")
+	}
+	r.proxy.Break(nil)
+	must(r.t, os.WriteFile(r.config.State, onDisk, 0o600))
+}
+
 // eachFailure calls test for every fault at every step, or else for a sample: three faults at each write, and one at
 // every other read. The pairs' samples differ.
 func eachFailure(t *testing.T, isWrite []bool, test func(t *testing.T, step int, f failure)) {

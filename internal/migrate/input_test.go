@@ -7,7 +7,6 @@ import (
 	"net/http"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 	"testing"
 
@@ -24,9 +23,11 @@ func body(status int, text string) http.HandlerFunc {
 	}
 }
 
-func isList(r *http.Request) bool {
-	paths := []string{"/v2/contracts", "/api/merchants/1/contracts", "/subscriptions", "/api/v1/subscription/"}
-	return slices.Contains(paths, r.URL.Path) && r.URL.RawQuery != "PageSize=1"
+func isList(dialect string, r *http.Request) bool {
+	paths := map[string]string{
+		"addpay": "/v2/contracts", "syntch": "/api/merchants/1/contracts", "agreement": "/subscriptions", "hipay": "/api/v1/subscription/",
+	}
+	return r.URL.Path == paths[dialect] && r.URL.RawQuery != "PageSize=1"
 }
 
 // endlessPage is a full page, whichever is asked for.
@@ -84,7 +85,7 @@ func TestBadAccountGivesAClearErrorAndChangesNothing(t *testing.T) {
 					if faultproxy.IsWrite(request) {
 						t.Errorf("it sent %s %s", request.Method, request.URL.Path)
 					}
-					if !c.onlyList || isList(request) {
+					if !c.onlyList || isList(from, request) {
 						fault.Answer = c.answer
 					}
 					return fault
@@ -194,4 +195,19 @@ func TestKeysReachNoFile(t *testing.T) {
 	if !strings.Contains(all, "*** may not") || strings.Contains(all, r.source.Key) || strings.Contains(all, r.target.Key) {
 		t.Errorf("a key is written, or the refusal is not:\n%s", written.String())
 	}
+}
+
+func TestEmptyInputFileIsRefused(t *testing.T) {
+	t.Parallel()
+	for _, text := range []string{"", "\uFEFF", " \r\n\r\n"} {
+		_, stoppedErr := migrate.ReadStopped("file.csv", strings.NewReader(text))
+		_, methodsErr := migrate.ReadMethods("file.csv", strings.NewReader(text))
+		for _, err := range []error{stoppedErr, methodsErr} {
+			if err == nil || !strings.Contains(err.Error(), "file.csv: it is empty") {
+				t.Errorf("%q gave %v", text, err)
+			}
+		}
+	}
+	_, err := migrate.ReadStopped("file.csv", strings.NewReader("source_subscription\n"))
+	must(t, err) // which says that none has been stopped
 }

@@ -25,6 +25,8 @@ const (
 type Methods struct {
 	file string
 	rows map[string]methodRow
+	// shared has the target methods that several rows name.
+	shared map[string]bool
 }
 
 type methodRow struct {
@@ -57,7 +59,20 @@ func ReadMethods(file string, in io.Reader) (*Methods, error) {
 			return nil, fmt.Errorf("%s:%d: %w", file, row.line, err)
 		}
 	}
+	m.findShared()
 	return m, nil
+}
+
+func (m *Methods) findShared() {
+	m.shared = map[string]bool{}
+	named := map[string]bool{}
+	for _, row := range m.rows {
+		method := foldID(row.method)
+		if named[method] {
+			m.shared[method] = true
+		}
+		named[method] = method != ""
+	}
 }
 
 func (m *Methods) add(row methodRow) error {
@@ -89,7 +104,8 @@ func (m *Methods) unknown(used map[string]bool) (messages []string) {
 	}
 	for _, row := range slices.SortedFunc(maps.Values(m.rows), func(a, b methodRow) int { return a.line - b.line }) {
 		if !used[foldID(row.source)] {
-			messages = append(messages, fmt.Sprintf("%s:%d: no subscription of the source has the method %.60q", m.file, row.line, row.source))
+			message := fmt.Sprintf("%s:%d: no subscription of the source has the method %.60q", m.file, row.line, row.source)
+			messages = append(messages, message)
 		}
 	}
 	return messages
@@ -118,14 +134,20 @@ func ReadStopped(file string, in io.Reader) (*Stopped, error) {
 
 func (s *Stopped) has(id string) bool { return s != nil && s.lines[id] != 0 }
 
-func (s *Stopped) unknown(used map[string]bool) (messages []string) {
+// strangers returns the listed ids that are not among those known, in the order of their lines.
+func (s *Stopped) strangers(known map[string]bool) []string {
 	if s == nil {
 		return nil
 	}
-	for _, id := range slices.SortedFunc(maps.Keys(s.lines), func(a, b string) int { return s.lines[a] - s.lines[b] }) {
-		if !used[id] {
-			messages = append(messages, fmt.Sprintf("%s:%d: the source has no subscription %.60q", s.file, s.lines[id], id))
-		}
+	ids := slices.SortedFunc(maps.Keys(s.lines), func(a, b string) int { return s.lines[a] - s.lines[b] })
+	return slices.DeleteFunc(ids, func(id string) bool { return known[id] })
+}
+
+// describeStranger is told whether any move has brought the subscription to the target.
+func (s *Stopped) describeStranger(id string, hasTwin bool) string {
+	advice := "correct the row, or move it by hand and remove the row"
+	if hasTwin {
+		advice = "the target has it from another move, so go on with that move's state file"
 	}
-	return messages
+	return fmt.Sprintf("%s:%d: no plan has seen a subscription %.60q; %s", s.file, s.lines[id], id, advice)
 }

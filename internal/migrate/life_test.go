@@ -3,7 +3,7 @@ package migrate_test
 import (
 	"fmt"
 	"net/http"
-	"path/filepath"
+	"path"
 	"slices"
 	"strings"
 	"testing"
@@ -150,13 +150,13 @@ func TestLoginThatExpiresIsRenewed(t *testing.T) {
 
 func TestSecondApplyAtOnceIsRefused(t *testing.T) {
 	t.Parallel()
-	for name, state := range map[string]string{"same state file": "", "another state file": "other.db"} {
+	for name, isElsewhere := range map[string]bool{"same state file": false, "another state file and spelling": true} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			r := plainRig(t, "syntch", "agreement")
-			second := *r
-			if state != "" {
-				second.config.State = filepath.Join(t.TempDir(), state)
+			second := new(*r)
+			if isElsewhere {
+				second = r.elsewhere()
 			}
 			var refusal error
 			r.proxy.Break(func(request *http.Request) (fault faultproxy.Fault) {
@@ -386,4 +386,135 @@ func TestEndlessSubscriptionAtAddPayIsToppedUp(t *testing.T) {
 	if after := len(r.target.Payments()); after != before {
 		t.Errorf("a contract that its merchant has ended got %d more transactions", after-before)
 	}
+}
+
+func TestAddPayChargeThatFellDueWhileUnlinkedIsNamedAndCollected(t *testing.T) {
+	t.Parallel()
+	for _, to := range []string{"syntch", "agreement", "addpay"} {
+		r := plainRig(t, "addpay", to)
+		unlinks := 0
+		r.killAfter(func(request *http.Request) bool {
+			if request.Method == http.MethodDelete {
+				unlinks++
+			}
+			return unlinks == 3
+		})
+		r.advanceTo("2030-02-20")
+		r.apply()
+		r.wantState(migrate.Deferred)
+		if r.summary.NewAlerts != 1 || !strings.Contains(r.rows[0].Reason, "10.50 USD on 2030-02-15") {
+			t.Errorf("to %s: the late charge is not named: %+v", to, r.rows[0])
+		}
+		r.advanceTo("2030-02-21")
+		r.apply()
+		r.wantState(migrate.Moved)
+		r.advanceTo("2030-06-01")
+		if source, target := collected(r.source), collected(r.target); len(source) != 2 || len(target) != 2 {
+			t.Errorf("to %s: of four charges the source has %v and the target %v", to, source, target)
+		}
+		r.wantFaults(migrate.Alert)
+	}
+}
+
+func TestTimeAheadOfTheSourceMovesNothing(t *testing.T) {
+	t.Parallel()
+	for _, pair := range [][2]string{{"syntch", "agreement"}, {"agreement", "syntch"}, {"addpay", "syntch"}} {
+		for _, months := range []int{1, 6} { // past one of AddPay's dates, and past all
+			r := plainRig(t, pair[0], pair[1])
+			r.config.Now = r.source.Now().AddDate(0, months, 0)
+			r.apply()
+			r.wantState(migrate.Deferred)
+			r.wantTheSameMoney(6)
+		}
+	}
+}
+
+func TestAddPayTransactionThatChangesAsItIsUnlinkedStaysAtTheSource(t *testing.T) {
+	t.Parallel()
+	r := plainRig(t, "addpay", "syntch")
+	isEdited := false
+	r.proxy.Break(func(request *http.Request) faultproxy.Fault {
+		if request.Method == http.MethodDelete && !isEdited {
+			isEdited = true
+			r.edit(http.MethodPut, "/v2/transactions/"+path.Base(request.URL.Path), `{"amount":{"value":20,"currency_code":"USD"}}`)
+		}
+		return faultproxy.Fault{}
+	})
+	r.apply()
+	r.wantState(migrate.Deferred)
+	r.wantTheSameMoney(6)
+}
+
+func TestUndoKeepsWhatAddPayCanNoLongerLink(t *testing.T) {
+	t.Parallel()
+	r := plainRig(t, "addpay", "syntch")
+	r.apply()
+	r.merchant().Send(http.MethodDelete, "/v2/transactions/"+r.source.Payments()[2].ID, "")
+	if kept := r.undo(); len(kept) != 1 {
+		t.Errorf("undo kept %+v", kept)
+	}
+	r.wantTheSameMoney(6)
+}
+
+// twoContractRig has contracts of two customers that are due on 15 and 25 February.
+func twoContractRig(t *testing.T) (r *rig, payers []pasts.Payer) {
+	empty := newSandbox(t)
+	book := fork(t, empty)
+	merchant := pasts.NewPlain(t, book, "syntch", "USD")
+	for _, next := range []string{"2030-01-24", "2030-02-01"} {
+		payer := merchant.AddPayer("Customer")
+		payers = append(payers, payer)
+		merchant.Subscribe(payer, "10.50", false)
+		book.AdvanceTo(next)
+	}
+	return newRig(t, "syntch", "agreement", book, empty), payers
+}
+
+func (r *rig) wantStates(want ...migrate.State) {
+	r.t.Helper()
+	if !slices.EqualFunc(r.rows, want, func(row migrate.Row, state migrate.State) bool { return row.State == state }) {
+		r.t.Fatalf("the records are %+v; want %v", r.rows, want)
+	}
+}
+
+func TestLimitGetsPastARecordThatCannotBeUndone(t *testing.T) {
+	t.Parallel()
+	r, _ := twoContractRig(t)
+	r.apply()
+	r.advanceTo("2030-02-16")
+	r.config.Limit = 1
+	r.undo()
+	r.wantStates(migrate.Moved, migrate.Undone)
+	r.wantTheSameMoney(3)
+}
+
+func TestLimitGetsPastARecordThatTheTargetRefuses(t *testing.T) {
+	t.Parallel()
+	r, _ := twoContractRig(t)
+	r.config.Limit = 1
+	r.proxy.Break(func(request *http.Request) (fault faultproxy.Fault) {
+		if request.URL.Path == "/subscription" {
+			fault.Answer = body(http.StatusBadRequest, `{"errorDescription":"Not this one"}`)
+		}
+		return fault
+	})
+	r.apply()
+	r.proxy.Break(nil)
+	r.apply()
+	r.wantStates(migrate.Impossible, migrate.Moved)
+}
+
+func TestDailySubscriptionIsToldToShortenTheWindow(t *testing.T) {
+	t.Parallel()
+	r := plainRig(t, "syntch", "agreement")
+	r.edit(http.MethodPatch, syntchContract, `{"BillingPeriod":"DAY","StartDate":"2030-02-02"}`)
+	r.apply()
+	r.wantState(migrate.Deferred)
+	if wayOut := r.rows[0].WayOut; !strings.Contains(wayOut, "shorter --window") {
+		t.Errorf("the way out is %q", wayOut)
+	}
+	r.config.Window = 0
+	r.apply()
+	r.wantState(migrate.Moved)
+	r.wantTheSameMoney(1)
 }

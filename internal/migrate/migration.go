@@ -8,14 +8,10 @@ package migrate
 import (
 	"cmp"
 	"context"
-	"crypto/rand"
 	"errors"
 	"fmt"
 	"iter"
-	"os"
-	"path/filepath"
 	"slices"
-	"strconv"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -64,7 +60,12 @@ type Migration struct {
 	// sourceLock keeps a run with another state file off the same source, on this machine.
 	sourceLock *flock.Flock
 
+	// arrivals are the target's subscriptions by origin, and holders the source's customers by target method.
+	arrivals map[string][]arrival
+	holders  map[string][]holder
+
 	begun     atomic.Int64 // against Limit
+	newAlerts atomic.Int64
 	customers singleflight.Group
 }
 
@@ -75,7 +76,8 @@ func Open(ctx context.Context, config Config, mayCreate bool) (*Migration, error
 	if err != nil {
 		return nil, err
 	}
-	if m.state, err = openState(config.State, mayCreate); err != nil {
+	m.state, err = openState(config.State, mayCreate)
+	if err != nil {
 		return nil, err
 	}
 	if err := m.readHeader(from, to); err != nil {
@@ -85,77 +87,27 @@ func Open(ctx context.Context, config Config, mayCreate bool) (*Migration, error
 }
 
 func (m *Migration) verify(ctx context.Context) (from, to identity, err error) {
-	if from, err = identify(ctx, m.From); err != nil {
+	from, err = identify(ctx, m.From)
+	if err != nil {
 		return from, to, err
 	}
-	if to, err = identify(ctx, m.To); err != nil {
+	to, err = identify(ctx, m.To)
+	if err != nil {
 		return from, to, err
 	}
-	source, target := m.From.Sender, m.To.Sender
+	target := m.To.Sender
 	_, canStop := m.From.Client.(live.Biller)
-	isOneSandbox := source.Sandbox() != "" && source.Sandbox() == target.Sandbox() && source.Account.URL == target.Account.URL
 	switch {
-	case isOneSandbox || (from == to && source.Account.Key() == target.Account.Key()):
+	case m.areOneAccount(from, to):
 		err = errors.New("--from and --to are one account, in which a moved record would be found again as a new one; name two")
 	case m.TestMethods && target.Sandbox() == "":
-		err = fmt.Errorf("--test-methods is only for a target that is a billbox sandbox, and %s is none; give --methods", target.Account)
+		err = fmt.Errorf("--test-methods (BILLBOX_TEST_METHODS) is only for a target that is a billbox sandbox, and %s is none; "+
+			"give --methods", target.Account)
 	case m.Stopped != nil && canStop:
-		err = fmt.Errorf("--source-stopped is only for a source that its API cannot stop, and migrate stops %s's itself; leave it out",
-			m.From.Provider.Title)
+		err = fmt.Errorf("--source-stopped (BILLBOX_SOURCE_STOPPED) is only for a source that its API cannot stop, and migrate "+
+			"stops %s's itself; leave it out", m.From.Provider.Title)
 	}
 	return from, to, err
-}
-
-func identify(ctx context.Context, c live.Connection) (identity, error) {
-	owner, err := c.Verify(ctx)
-	if live.IsAboutRecord(err) {
-		err = c.Sender.Unusable("%v; check the account's dialect and URL", err)
-	}
-	return identity{Account: c.Sender.Account.String(), Owner: cmp.Or(c.Sender.Sandbox(), owner)}, err
-}
-
-func (m *Migration) readHeader(from, to identity) (err error) {
-	if m.header, err = m.state.header(); err != nil {
-		return err
-	}
-	h := &m.header
-	if h.Format == "" {
-		*h = header{Format: stateFormat, Version: stateVersion, From: from, To: to, Salt: rand.Text()}
-	}
-	if !h.From.mayBe(from) || !h.To.mayBe(to) {
-		return fmt.Errorf("%s is the state of another migration, from %s to %s; name another file with --state", m.State, h.From, h.To)
-	}
-	h.From.Owner = cmp.Or(h.From.Owner, from.Owner)
-	h.To.Owner = cmp.Or(h.To.Owner, to.Owner)
-	return nil
-}
-
-// lockSource is for a run that writes. Two of those with different state files would each move the same record.
-func (m *Migration) lockSource() error {
-	if m.sourceLock != nil {
-		return nil
-	}
-	from := m.header.From
-	lock := flock.New(filepath.Join(os.TempDir(), "billbox-migrate-"+digest(os.Getuid(), from.Account, from.Owner)+".lock"))
-	locked, err := lock.TryLock()
-	if err != nil {
-		return fmt.Errorf("lock the source (TMPDIR says where): %w", err)
-	}
-	if !locked {
-		return fmt.Errorf("another billbox migrate is moving %s; wait for it to end", from)
-	}
-	m.sourceLock = lock
-	return nil
-}
-
-// Close writes what is left to write.
-func (m *Migration) Close() error {
-	err := m.state.close(m.header.Planned)
-	if m.sourceLock != nil {
-		_ = os.Remove(m.sourceLock.Path()) // Windows keeps an open file, which does no harm
-		err = errors.Join(err, m.sourceLock.Unlock())
-	}
-	return err
 }
 
 // IsPlanned reports whether a plan has been made to its end, by this run or an earlier one.
@@ -185,11 +137,7 @@ func (m *Migration) isUponUs(due canonical.Date) bool {
 
 // operation returns the one that is called name within a record's present attempt. All of an attempt's have one reference.
 func (m *Migration) operation(r *Record, name string) *live.Operation {
-	return &live.Operation{Reference: m.referenceOf(r), Journal: m.journalOf(r, name)}
-}
-
-func (m *Migration) referenceOf(r *Record) string {
-	return live.NewReference(m.header.Salt, r.Source.ID, strconv.Itoa(r.Attempt))
+	return &live.Operation{Reference: r.Passage.Reference, Journal: m.journalOf(r, name)}
 }
 
 func (m *Migration) journalOf(r *Record, name string) journal {
@@ -198,6 +146,8 @@ func (m *Migration) journalOf(r *Record, name string) journal {
 
 // takeTurn reports whether the limit allows one more record.
 func (m *Migration) takeTurn() bool { return m.Limit == 0 || m.begun.Add(1) <= int64(m.Limit) }
+
+func (m *Migration) isAtLimit() bool { return m.Limit > 0 && m.begun.Load() >= int64(m.Limit) }
 
 // each calls work for the records at some places, several at a time, and stores what it leaves. An error, or the
 // end of ctx, stops it between records: one that is in hand is worked on to its end.
@@ -236,7 +186,9 @@ func (m *Migration) workOn(ctx context.Context, place uint64, work func(context.
 	if r == nil {
 		return cmp.Or(err, notAStateFile(m.State))
 	}
+	alerts := len(r.Alerts)
 	err = work(ctx, r)
+	m.newAlerts.Add(int64(len(r.Alerts) - alerts))
 	m.state.putRecord(r)
 	return cmp.Or(err, m.state.flushIfMuch())
 }

@@ -52,7 +52,7 @@ func (m *Migration) invite(ctx context.Context, inviter live.Inviter, r *Record,
 	if err := m.makePayer(ctx, a); err != nil {
 		return err
 	}
-	r.Passage = &Passage{Phase: inviting, Order: a.order, Mark: r.Fingerprint}
+	r.Passage = &Passage{Phase: inviting, Reference: m.newReference(r), Order: a.order, Mark: r.Fingerprint}
 	m.state.putRecord(r)
 	return m.finishInviting(ctx, inviter, r)
 }
@@ -176,7 +176,8 @@ func (m *Migration) handOver(ctx context.Context, r *Record) error {
 		coming = slices.Insert(coming, 0, canonical.Charge{Due: target.LastCharge, Money: target.Settled.Terms().Money})
 	}
 	if difference := differenceOf(p.Order, coming, m.today()); difference != "" {
-		r.alert("The payer did not approve on %s, so the target %s. It can be stopped only at its gateway.", p.Order.First().Due-1, difference)
+		r.alert("The payer did not approve on %s, so the target %s. It can be stopped only at its gateway.",
+			p.Order.First().Due-1, difference)
 	}
 	r.FirstTargetCharge = p.Order.First()
 	r.After = byMonth(target.Charges, m.today())

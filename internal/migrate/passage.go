@@ -30,6 +30,13 @@ func (m *Migration) proceed(ctx context.Context, r *Record) error {
 	case m.To.Provider.StartsAtApproval:
 		return m.handOver(ctx, r)
 	}
+	twin, err := m.billingTwin(ctx, r)
+	if err != nil {
+		return err
+	}
+	if twin != "" { // another move has overtaken this one
+		return m.yieldTo(ctx, r, twin)
+	}
 	if p.Phase == preparing {
 		if err := m.prepare(ctx, r); err != nil {
 			return err
@@ -49,6 +56,15 @@ func (m *Migration) proceed(ctx context.Context, r *Record) error {
 	}
 	m.enter(r, arrived)
 	return nil
+}
+
+// yieldTo takes a passage back in favour of a twin.
+func (m *Migration) yieldTo(ctx context.Context, r *Record, twin string) error {
+	standing, err := m.judgeTwinned(ctx, r, twin)
+	if err != nil {
+		return err
+	}
+	return setback{standing}
 }
 
 // target is for a provider that does not start at an approval.
@@ -95,23 +111,29 @@ func (m *Migration) checkBeforeStopping(ctx context.Context, r *Record) error {
 // checkStopped reads the source back. It must bill nothing, and must not have been billed or edited meanwhile.
 func (m *Migration) checkStopped(ctx context.Context, r *Record) error {
 	source, err := m.From.Read(ctx, r.Source, m.setting())
-	switch {
-	case live.IsGone(err):
+	if live.IsGone(err) {
 		return setback{changed()}
-	case err != nil:
-		return err
-	case !isStoppedAsLeft(source, r.Passage):
-		return setback{changed()}
-	default:
-		return nil
 	}
+	if err != nil {
+		return err
+	}
+	isAsLeft, err := m.isStoppedAsLeft(ctx, source, r.Passage)
+	if err == nil && !isAsLeft {
+		return setback{changed()}
+	}
+	return err
 }
 
-func isStoppedAsLeft(source *live.Subscription, p *Passage) bool {
-	if len(p.Stop.Queue) > 0 {
-		return len(source.Queue) == 0 // a transaction that has been charged cannot be unlinked
+func (m *Migration) isStoppedAsLeft(ctx context.Context, source *live.Subscription, p *Passage) (bool, error) {
+	unlinker, queues := m.From.Client.(live.Unlinker)
+	switch {
+	case !queues:
+		return source.Stated.Subscription.Status == canonical.SubscriptionPaused && markOf(source) == p.Mark, nil
+	case len(source.Queue) > 0:
+		return false, nil
+	default:
+		return unlinker.IsAsUnlinked(ctx, p.Stop)
 	}
-	return source.Stated.Subscription.Status == canonical.SubscriptionPaused && markOf(source) == p.Mark
 }
 
 // recheckSource is for an activation that is taken up again. Someone may have resumed or cancelled the source meanwhile.
@@ -138,9 +160,31 @@ func (m *Migration) activate(ctx context.Context, r *Record) (err error) {
 		return m.giveUpActivating(ctx, r, err)
 	}
 	if isLate {
-		return nil // it may have been billed already, and check tells whether that was right
+		return m.alertOfSkipped(ctx, r) // it may have been billed already, and check tells whether that was right
 	}
 	return m.checkTarget(ctx, r)
+}
+
+// alertOfSkipped names the dates that a schedule has passed over, since it was activated after them.
+func (m *Migration) alertOfSkipped(ctx context.Context, r *Record) error {
+	if m.To.Provider.Queues {
+		return nil
+	}
+	p := r.Passage
+	target, err := m.To.Read(ctx, p.Target, m.setting())
+	if err != nil {
+		return err
+	}
+	sub := target.Stated.Subscription
+	if sub.PaidCount > 0 || sub.Failures > 0 || len(target.Movements) > 0 {
+		return nil
+	}
+	for _, charge := range p.Order.Charges(canonical.DateOf(m.latest())) {
+		if sub.NextDue == 0 || charge.Due < sub.NextDue {
+			r.alertOfMissed(charge)
+		}
+	}
+	return nil
 }
 
 // giveUpActivating puts the source back if the target cannot be reached and provably has not been touched.

@@ -60,6 +60,46 @@ func TestMappedMethodIsWhatTheTargetCharges(t *testing.T) {
 	}
 }
 
+func TestTwoCustomersGetOneCardOnlyIfTheRowsNameItsHolder(t *testing.T) {
+	t.Parallel()
+	r, payers := twoContractRig(t)
+	one := r.onTarget().AddPayer("Customer")
+	mapTo := func(customer string) {
+		csv := "source_method,target_method,target_customer\n"
+		for _, payer := range payers {
+			csv += payer.Method + "," + one.Method + "," + customer + "\n"
+		}
+		r.useMethods(csv)
+	}
+	mapTo("")
+	r.plan()
+	r.wantStates(migrate.NeedsMethod, migrate.NeedsMethod)
+	r.apply()
+	r.wantStates(migrate.NeedsMethod, migrate.NeedsMethod)
+	mapTo(one.Customer)
+	r.apply()
+	r.wantStates(migrate.Moved, migrate.Moved)
+	if warnings := r.rows[0].Warnings; !strings.Contains(warnings, "also pays for another customer") {
+		t.Errorf("the warnings are %q", warnings)
+	}
+}
+
+func TestMappedCardThatExpiresBeforeTheSourcesDrawsAWarning(t *testing.T) {
+	t.Parallel()
+	for expiry, wantsWarning := range map[string]bool{"0330": true, "1240": false} {
+		r := plainRig(t, "agreement", "syntch")
+		r.plan()
+		payer := r.onTarget().AddPayer("Customer")
+		r.onTarget().Send(http.MethodPatch, "/api/merchants/1/tokens/cards/"+payer.Method, `{"ExpirationDate":%q}`, expiry)
+		r.useMethods("source_method,target_method\n" + r.rows[0].SourceMethod + "," + payer.Method)
+		r.plan()
+		r.wantState(migrate.Move)
+		if warnings := r.rows[0].Warnings; strings.Contains(warnings, "card expires") != wantsWarning {
+			t.Errorf("with %s the warnings are %q", expiry, warnings)
+		}
+	}
+}
+
 func TestRowThatNamesNoKnownMethodIsReported(t *testing.T) {
 	t.Parallel()
 	r := plainRig(t, "syntch", "agreement")

@@ -66,6 +66,11 @@ type Record struct {
 
 	// Remembered is the source as it last billed, if its merchant must stop it and so may erase it.
 	Remembered *live.Subscription `json:"remembered,omitzero"`
+	// IsListed says that its merchant has listed it as stopped. HasLapsed says that it has stopped since it was remembered.
+	IsListed  bool `json:"listed,omitzero"`
+	HasLapsed bool `json:"lapsed,omitzero"`
+	// Twin is the target's subscription that bills it by another move.
+	Twin string `json:"twin,omitzero"`
 	// Attempt counts the passages that were taken back. Each has references of its own.
 	Attempt int      `json:"attempt,omitzero"`
 	Passage *Passage `json:"passage,omitzero"`
@@ -93,7 +98,9 @@ const (
 
 // Passage is a record's way to the target.
 type Passage struct {
-	Phase      phase           `json:"phase"`
+	Phase phase `json:"phase"`
+	// Reference is what the target's records are made under.
+	Reference  string          `json:"reference"`
 	Order      live.Order      `json:"order"`
 	Invitation live.Invitation `json:"invitation,omitzero"`
 	Prepared   live.Prepared   `json:"prepared,omitzero"`
@@ -170,7 +177,8 @@ func markOf(s *live.Subscription) string {
 			attempts++
 		}
 	}
-	facts := []any{s.Customer, s.Method, terms.Start, terms.Schedule, terms.Display(), sub.End, sub.Cap, sub.PaidCount, sub.Failures, attempts}
+	facts := []any{s.Customer, s.Method, terms.Start, terms.Schedule, terms.Display(), sub.End, sub.Cap}
+	facts = append(facts, sub.PaidCount, sub.Failures, attempts)
 	if b.Customer != nil {
 		facts = append(facts, b.Customer.Status)
 	}

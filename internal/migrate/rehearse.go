@@ -126,10 +126,12 @@ func (r *rehearsal) open(ctx context.Context, key, state string) (err error) {
 	}
 	m := r.real
 	config := Config{State: state, Window: m.Window, Workers: m.Workers, TestMethods: true, Set: m.Set, Progress: m.Progress}
-	if config.From, err = r.connect(m.From, sandbox.DefaultName, key); err != nil {
+	config.From, err = r.connect(m.From, sandbox.DefaultName, key)
+	if err != nil {
 		return err
 	}
-	if config.To, err = r.connect(m.To, targetSandbox, key+targetSandbox); err != nil {
+	config.To, err = r.connect(m.To, targetSandbox, key+targetSandbox)
+	if err != nil {
 		return err
 	}
 	r.copy, err = Open(ctx, config, true)

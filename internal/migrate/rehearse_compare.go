@@ -21,7 +21,8 @@ func (r *rehearsal) compare(ctx context.Context) (Rehearsed, error) {
 	names := []string{aloneSandbox, sandbox.DefaultName, targetSandbox}
 	for i, name := range names {
 		var err error
-		if sides[i], err = r.collect(ctx, name); err != nil {
+		sides[i], err = r.collect(ctx, name)
+		if err != nil {
 			return result, err
 		}
 		if r.real.Progress != nil {

@@ -40,7 +40,8 @@ type Row struct {
 func (m *Migration) rowOf(r *Record) Row {
 	row := Row{
 		SourceSubscription: r.Source.ID, SourceCustomer: r.Source.Customer, SourceMethod: r.SourceMethod, SourceReference: r.Reference,
-		State: r.State, Reason: strings.TrimSpace(strings.Join(slices.Concat([]string{r.Reason, r.Detail}, r.Alerts), " ")), WayOut: r.WayOut,
+		State: r.State, Reason: strings.TrimSpace(strings.Join(slices.Concat([]string{r.Reason, r.Detail}, r.Alerts), " ")),
+		WayOut:           r.WayOut,
 		LastSourceCharge: r.LastSourceCharge.String(), RunsOut: r.RunsOut(m.To.Provider).String(),
 		Fingerprint: r.Fingerprint, Warnings: strings.Join(r.Warnings, "; "),
 	}

@@ -30,7 +30,7 @@ func (m *Migration) revert(ctx context.Context, r *Record, then Standing) error 
 			return err
 		}
 	}
-	if _, canResume := m.From.Client.(live.Biller); !canResume {
+	if _, canResume := m.From.Client.(live.Biller); !canResume && r.Twin == "" {
 		then.Detail = strings.TrimSpace(then.Detail + " Its source is stopped, so nothing bills it.")
 	}
 	r.Standing = then
@@ -74,12 +74,16 @@ func (m *Migration) discardTarget(ctx context.Context, r *Record) error {
 	return err
 }
 
-// resumeSource resumes only what migrate itself has stopped, and nobody has cancelled since.
+// resumeSource resumes only what migrate itself has stopped, nobody has cancelled since, and no twin bills.
 func (m *Migration) resumeSource(ctx context.Context, r *Record) error {
 	p := r.Passage
 	biller, canResume := m.From.Client.(live.Biller)
 	wasStopped, err := m.journalOf(r, opStop).hasSent()
 	if err != nil || !canResume || !wasStopped {
+		return err
+	}
+	twin, err := m.billingTwin(ctx, r)
+	if err != nil || twin != "" {
 		return err
 	}
 	source, err := m.From.Read(ctx, r.Source, m.setting())
@@ -89,20 +93,54 @@ func (m *Migration) resumeSource(ctx context.Context, r *Record) error {
 	if err != nil {
 		return err
 	}
-	if len(p.Stop.Queue) == 0 && source.Stated.Subscription.Status != canonical.SubscriptionPaused {
+	if len(p.Stop.Queue) > 0 {
+		return m.relink(ctx, biller, r, source)
+	}
+	if len(source.Charges) > 0 {
+		return m.alertOfPassed(ctx, r, source) // an earlier run may have resumed it, and then failed
+	}
+	if source.Stated.Subscription.Status != canonical.SubscriptionPaused {
 		return nil
 	}
 	if err := biller.Resume(ctx, m.operation(r, opResume), p.Stop); err != nil {
 		return err
 	}
-	if len(p.Stop.Queue) == 0 {
-		return m.alertOfMissed(ctx, r, source)
-	}
-	return nil
+	return m.alertOfPassed(ctx, r, source)
 }
 
-// alertOfMissed names the dates that passed while the source was stopped. A schedule does not make them up.
-func (m *Migration) alertOfMissed(ctx context.Context, r *Record, stopped *live.Subscription) error {
+// relink resumes a queue, and names each payment whose date passed while it was unlinked. A queue makes such a
+// payment up, so it stays unlinked if the target may have collected it.
+func (m *Migration) relink(ctx context.Context, biller live.Biller, r *Record, source *live.Subscription) error {
+	wasActivated, err := m.journalOf(r, opActivate).hasSent()
+	if err != nil {
+		return err
+	}
+	stop := live.Stop{Ref: r.Passage.Stop.Ref}
+	for _, waiting := range r.Passage.Stop.Queue {
+		isQueued := slices.ContainsFunc(source.Queue, func(w live.Waiting) bool { return w.ID == waiting.ID })
+		wasCharged := slices.ContainsFunc(source.Movements, func(moved live.Movement) bool { return moved.Payment == waiting.ID })
+		charge := canonical.Charge{Due: canonical.DateOf(waiting.At), Money: waiting.Money}
+		switch {
+		case isQueued || wasCharged || waiting.At.After(m.latest()):
+		case wasActivated:
+			r.alertOfMissed(charge)
+			continue
+		default:
+			r.alert("Its source was stopped when %s fell due, and has it in its queue again. Unless the source collects that "+
+				"late, collect it by hand.", describe(charge))
+		}
+		stop.Queue = append(stop.Queue, waiting)
+	}
+	m.state.putRecord(r) // a rerun would find them linked, and name none
+	return biller.Resume(ctx, m.operation(r, opResume), stop)
+}
+
+func (r *Record) alertOfMissed(charge canonical.Charge) {
+	r.alert("Its source was stopped when %s fell due. Unless the target has collected that, collect it by hand.", describe(charge))
+}
+
+// alertOfPassed names the dates that passed while the source was stopped. A schedule does not make them up.
+func (m *Migration) alertOfPassed(ctx context.Context, r *Record, stopped *live.Subscription) error {
 	p := r.Passage
 	if markOf(stopped) != p.Mark || !m.isUponUs(p.Order.First().Due) {
 		return nil
@@ -112,9 +150,10 @@ func (m *Migration) alertOfMissed(ctx context.Context, r *Record, stopped *live.
 		return err
 	}
 	for _, charge := range p.Order.Charges(m.today()) {
-		isBilled := (charge.Due == m.today() && markOf(source) != p.Mark) || (len(source.Charges) > 0 && charge.Due >= source.Charges[0].Due)
+		isBilled := (charge.Due == m.today() && markOf(source) != p.Mark) ||
+			(len(source.Charges) > 0 && charge.Due >= source.Charges[0].Due)
 		if !isBilled {
-			r.alert("Its source was stopped when %s fell due. Unless the target has collected that, collect it by hand.", describe(charge))
+			r.alertOfMissed(charge)
 		}
 	}
 	return nil

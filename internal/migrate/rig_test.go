@@ -81,6 +81,12 @@ type rig struct {
 	stopped []string
 	// rows are the records as the last command left them.
 	rows []migrate.Row
+	// summary is the last command's.
+	summary migrate.Summary
+	// respell, if set, writes an account's URL in another way.
+	respell func(string) string
+	// transport, if set, replaces the network.
+	transport http.RoundTripper
 	// warned says that the merchant's own requests may have drawn warnings.
 	warned bool
 }
@@ -123,9 +129,13 @@ func (r *rig) connect(dialect string, sb *sandboxtest.Sandbox) live.Connection {
 	if dialect == "syntch" {
 		text += "?currency=" + currencyOf(r.from, r.to)
 	}
+	if r.respell != nil {
+		text = r.respell(text)
+	}
 	account, err := live.ParseAccount("account", text, providers(), nil)
 	must(r.t, err)
-	return live.Connect(account, live.Options{Guard: dialguard.Guard{Loopback: true}, Patience: 5 * time.Millisecond})
+	options := live.Options{Guard: dialguard.Guard{Loopback: true}, Patience: 5 * time.Millisecond, Transport: r.transport}
+	return live.Connect(account, options)
 }
 
 // run is one command, as a new process would run it.
@@ -150,6 +160,9 @@ func (r *rig) run(command func(*migrate.Migration) error) error {
 	var written struct{ Records []migrate.Row }
 	must(r.t, json.Unmarshal(report.Bytes(), &written))
 	r.rows = written.Records
+	summary, summaryErr := m.Summary()
+	must(r.t, summaryErr)
+	r.summary = summary
 	must(r.t, m.Close())
 	return err
 }

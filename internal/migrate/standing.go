@@ -27,6 +27,33 @@ func dueSoon(due canonical.Date) Standing {
 	}
 }
 
+func dueTooOften(due, next canonical.Date) Standing {
+	return Standing{
+		State: Deferred, Reason: "Its dates are no further apart than --window.", Detail: fmt.Sprintf("It is due on %s and %s.", due, next),
+		WayOut: "Run apply with a shorter --window, such as 0, after a date is billed and before 21:30 UTC on the next one's eve.",
+	}
+}
+
+func overdue(payment live.Waiting) Standing {
+	return Standing{
+		State: Deferred, Reason: "The source has yet to charge a date that has passed.",
+		Detail: fmt.Sprintf("Its transaction %s is due on %s.", payment.ID, canonical.DateOf(payment.At)),
+		WayOut: "Run apply again once the source has charged that, or check --now.",
+	}
+}
+
+func movedElsewhere(twin string, sourceMayBill bool) Standing {
+	s := Standing{
+		State: NothingToBill, Reason: "The target bills it already, by a move that is not in this state file.",
+		Detail: "It is " + twin + " there.", WayOut: "Go on with that move's state file, which alone can check or undo it.",
+	}
+	if sourceMayBill {
+		s.State = Impossible
+		s.WayOut += " See that the source is stopped."
+	}
+	return s
+}
+
 func tooLate(due canonical.Date) Standing {
 	return Standing{
 		State: Deferred, Reason: "Its move was not finished in time, and was taken back.", Detail: "It was due on " + due.String() + ".",
@@ -46,7 +73,10 @@ func idleBecause(s *live.Subscription) Standing {
 func untold(remarks live.Remarks) Standing {
 	detail := strings.Join(remarks.Doubts, " ")
 	if !remarks.Lasting {
-		return Standing{State: Deferred, Reason: "The source is still at work on it.", Detail: detail, WayOut: "Run apply again once that is over."}
+		return Standing{
+			State: Deferred, Reason: "The source is still at work on it.", Detail: detail,
+			WayOut: "Run apply again once that is over.",
+		}
 	}
 	return Standing{
 		State: Impossible, Reason: "What the source will bill cannot be told.", Detail: detail,
@@ -81,14 +111,24 @@ func incomplete(settings []string) Standing {
 
 func unmapped(method string) Standing {
 	return Standing{
-		State: NeedsMethod, Reason: "Its payment method has none at the target.", Detail: fmt.Sprintf("No row has the source_method %q.", method),
+		State: NeedsMethod, Reason: "Its payment method has none at the target.",
+		Detail: fmt.Sprintf("No row has the source_method %q.", method),
 		WayOut: "Have the processors exchange the cards, and give their mapping with --methods. With a sandbox, give --test-methods.",
 	}
 }
 
-func badlyMapped(format string, args ...any) Standing {
+func sharedMethod(line, otherLine int) Standing {
 	return Standing{
-		State: NeedsMethod, Reason: "Its row in --methods names nothing that can be charged.", Detail: fmt.Sprintf(format, args...),
+		State: NeedsMethod, Reason: "--methods gives its target_method to another customer too.",
+		Detail: fmt.Sprintf("See lines %d and %d.", line, otherLine),
+		WayOut: "Correct the wrong row. If one payer does pay for both, say so by naming the target_customer in each.",
+	}
+}
+
+func badlyMapped(row methodRow, format string, args ...any) Standing {
+	return Standing{
+		State: NeedsMethod, Reason: "Its row in --methods names nothing that can be charged.",
+		Detail: fmt.Sprintf("Line %d: %s", row.line, fmt.Sprintf(format, args...)),
 		WayOut: "Correct the row, and run apply again.",
 	}
 }
@@ -114,6 +154,34 @@ func awaitsStop(s *live.Subscription) Standing {
 		State: NeedsSourceStopped, Reason: "The source cannot be stopped through its API.",
 		Detail: fmt.Sprintf("It is taken to bill %s %s, next on %s.", terms.Display(), terms.Schedule, s.Charges[0].Due),
 		WayOut: "Check those terms at the gateway and stop it there. Then list it in --source-stopped, and run apply at once.",
+	}
+}
+
+func stoppedAndReady(due canonical.Date) Standing {
+	return Standing{
+		State: Move, Reason: "It is stopped at the source, so nothing bills it until it has moved.",
+		Detail: "It is due on " + due.String() + ".", WayOut: "Run apply before its next date.",
+	}
+}
+
+func lapsed() Standing {
+	return Standing{
+		State: NeedsSourceStopped, Reason: "It has stopped at the source since it was planned, and has not moved.",
+		WayOut: "If you stopped it for the move, list it in --source-stopped. If it has ended for good, give a list without it.",
+	}
+}
+
+func lapsedForGood() Standing {
+	return Standing{
+		State: NothingToBill, Reason: "It has stopped at the source since it was planned, and --source-stopped does not list it.",
+		WayOut: "If you stopped it for the move, list it and run apply at once.",
+	}
+}
+
+func stoppedUnseen() Standing {
+	return Standing{
+		State: Impossible, Reason: "No plan has seen it billing, so its terms are not known.",
+		WayOut: "Subscribe it at the target by hand if it is to go on, and take it out of --source-stopped.",
 	}
 }
 

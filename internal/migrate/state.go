@@ -2,6 +2,7 @@ package migrate
 
 import (
 	"bytes"
+	"crypto/rand"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -44,22 +45,8 @@ type header struct {
 	Planned bool `json:"planned,omitzero"`
 }
 
-// identity tells an account from others, and has no key.
-type identity struct {
-	Account string `json:"account"`
-	// Owner is the provider's own name for it, if it has given one.
-	Owner string `json:"owner,omitzero"`
-}
-
-func (i identity) String() string {
-	if i.Owner == "" {
-		return i.Account
-	}
-	return fmt.Sprintf("%s (%s)", i.Account, i.Owner)
-}
-
-func (i identity) mayBe(other identity) bool {
-	return i.Account == other.Account && (i.Owner == other.Owner || i.Owner == "" || other.Owner == "")
+func newHeader(from, to identity) header {
+	return header{Format: stateFormat, Version: stateVersion, From: from, To: to, Salt: rand.Text()}
 }
 
 // state is the state file. What is put reaches the disk with the next flush, in the order of its putting,
@@ -109,7 +96,7 @@ func openBolt(path string) (db *bolt.DB, err error) {
 }
 
 func notAStateFile(path string) error {
-	return fmt.Errorf("%s is no state file of billbox migrate, or is damaged; name another with --state", path)
+	return fmt.Errorf("%s is no state file of billbox migrate, or is damaged; check --state, or put a copy of the file back", path)
 }
 
 // header returns the zero header for a file that nothing has been written to.

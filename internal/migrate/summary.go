@@ -28,6 +28,10 @@ type Summary struct {
 	Alerts  []Finding      `json:"alerts,omitzero"`
 	// UnknownRows are the lines of the input files that name nothing at the source.
 	UnknownRows []string `json:"unknown_rows,omitzero"`
+	// Strangers counts those of them that are listed as stopped, and which nothing may be billing.
+	Strangers int `json:"unknown_stopped,omitzero"`
+	// NewAlerts counts the alerts that this run has raised.
+	NewAlerts int64 `json:"new_alerts,omitzero"`
 }
 
 // Group is the records of one state and reason.
@@ -52,7 +56,7 @@ type Month struct {
 
 // Left returns the number of records that bill, and are in none of some states.
 func (s Summary) Left(done ...State) int {
-	left := s.Records - s.States[NothingToBill]
+	left := s.Records + s.Strangers - s.States[NothingToBill]
 	for _, state := range done {
 		left -= s.States[state]
 	}
@@ -63,7 +67,8 @@ func (s Summary) Left(done ...State) int {
 func (m *Migration) Summary() (Summary, error) {
 	s := Summary{
 		From: m.header.From.Account, To: m.header.To.Account, Now: m.setting().Now.Truncate(time.Second),
-		Requests: m.From.Sender.Sent() + m.To.Sender.Sent(), States: map[State]int{}, Groups: []Group{}, Warnings: map[string]int{}, Months: []Month{},
+		Requests: m.From.Sender.Sent() + m.To.Sender.Sent(), NewAlerts: m.newAlerts.Load(),
+		States: map[State]int{}, Groups: []Group{}, Warnings: map[string]int{}, Months: []Month{},
 	}
 	methods, subscriptions := map[string]bool{}, map[string]bool{}
 	for r, err := range m.Records() {
@@ -75,10 +80,15 @@ func (m *Migration) Summary() (Summary, error) {
 			methods[foldID(r.SourceMethod)] = true
 		}
 		if m.Stopped.has(r.Source.ID) {
-			subscriptions[foldID(r.Source.ID)] = true
+			subscriptions[r.Source.ID] = true
 		}
 	}
-	s.UnknownRows = slices.Concat(m.Methods.unknown(methods), m.Stopped.unknown(subscriptions))
+	s.UnknownRows = m.Methods.unknown(methods)
+	for _, id := range m.Stopped.strangers(subscriptions) {
+		hasTwin := len(m.arrivals[m.originOf(id)]) > 0
+		s.UnknownRows = append(s.UnknownRows, m.Stopped.describeStranger(id, hasTwin))
+		s.Strangers++
+	}
 	slices.SortStableFunc(s.Groups, func(a, b Group) int {
 		return cmp.Or(cmp.Compare(slices.Index(States(), a.State), slices.Index(States(), b.State)), cmp.Compare(b.Count, a.Count))
 	})
@@ -123,7 +133,7 @@ func (s *Summary) addToGroup(r *Record) {
 
 func (s *Summary) addSums(r *Record) {
 	leaves := r.State == Move || r.HasArrived()
-	isStopped := r.Passage != nil && r.Passage.StoppedOn != 0
+	isStopped := r.IsListed || (r.Passage != nil && r.Passage.StoppedOn != 0)
 	for _, sum := range r.Before {
 		month := s.month(sum)
 		month.Before = month.Before.Plus(sum.Amount)

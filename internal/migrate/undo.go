@@ -13,19 +13,19 @@ func (m *Migration) Undo(ctx context.Context) ([]Finding, error) {
 	if err := m.lockSource(); err != nil {
 		return nil, err
 	}
+	if err := m.surveyTarget(ctx); err != nil {
+		return nil, err
+	}
 	places, err := m.placesOf(func(r *Record) bool { return r.Passage != nil })
 	if err != nil {
 		return nil, err
 	}
 	var kept findings
 	err = m.each(ctx, "undoing", places, func(ctx context.Context, r *Record) error {
-		if !m.takeTurn() {
-			kept.add(r, NotUndone, "--limit was reached before it.")
-			return nil
-		}
 		obstacle, err := m.undo(ctx, r)
 		if live.IsAboutRecord(err) {
-			obstacle, err = sentence(err), nil
+			obstacle = sentence(err)
+			err = nil
 		}
 		if obstacle != "" {
 			kept.add(r, NotUndone, "%s", obstacle)
@@ -39,7 +39,14 @@ func (m *Migration) Undo(ctx context.Context) ([]Finding, error) {
 // undo returns why a record cannot be taken back, or nothing once it has been.
 func (m *Migration) undo(ctx context.Context, r *Record) (obstacle string, err error) {
 	const unstoppable = "The target's API cannot stop it. Stop it at the gateway, and then resume the source yourself."
+	const beyondLimit = "--limit was reached before it."
+	if m.isAtLimit() {
+		return beyondLimit, nil
+	}
 	if inviter, hasPage := m.To.Client.(live.Inviter); hasPage && r.Passage.Phase == inviting {
+		if !m.takeTurn() {
+			return beyondLimit, nil
+		}
 		if err := m.undoInvitation(ctx, inviter, r); err != nil || r.Passage == nil {
 			return "", err
 		}
@@ -49,6 +56,9 @@ func (m *Migration) undo(ctx context.Context, r *Record) (obstacle string, err e
 	}
 	if obstacle, err := m.obstacleToUndo(ctx, r); obstacle != "" || err != nil {
 		return obstacle, err
+	}
+	if !m.takeTurn() { // only now, so that a record which stays does not use up the limit
+		return beyondLimit, nil
 	}
 	return "", m.revert(ctx, r, undone())
 }
@@ -85,14 +95,23 @@ func (m *Migration) obstacleToUndo(ctx context.Context, r *Record) (string, erro
 	if obstacle, err := m.obstacleAtTarget(ctx, r); obstacle != "" || err != nil {
 		return obstacle, err
 	}
+	return m.obstacleAtSource(ctx, r)
+}
+
+func (m *Migration) obstacleAtSource(ctx context.Context, r *Record) (string, error) {
+	const changedSince = "The source has been changed or deleted since, so it would not bill as before."
 	source, err := m.From.Read(ctx, r.Source, m.setting())
-	if err != nil && !live.IsGone(err) {
+	if live.IsGone(err) {
+		return changedSince, nil
+	}
+	if err != nil || len(source.Charges) > 0 {
 		return "", err
 	}
-	if source == nil || (len(source.Charges) == 0 && !isStoppedAsLeft(source, p)) {
-		return "The source has been changed or deleted since, so it would not bill as before.", nil
+	isAsLeft, err := m.isStoppedAsLeft(ctx, source, r.Passage)
+	if err != nil || isAsLeft {
+		return "", err
 	}
-	return "", nil
+	return changedSince, nil
 }
 
 // obstacleAtTarget keeps undo from bringing back a subscription that its merchant has since ended or changed.

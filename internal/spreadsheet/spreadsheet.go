@@ -45,6 +45,9 @@ func Read(in io.Reader, columns []string) (*Table, error) {
 	if err != nil {
 		return nil, err
 	}
+	if strings.TrimSpace(text) == "" {
+		return nil, fmt.Errorf("it is empty, and needs a header with the column %s", columns[0])
+	}
 	t := &Table{wanted: columns}
 	separator, skipped, err := t.findHeader(text)
 	if err != nil {
