@@ -105,7 +105,7 @@ func (b *bench) move(n int) (took, requests, memory float64) {
 
 // bareMove returns the requests a second of a client that sends what migrate does, but judges and stores nothing.
 func (b *bench) bareMove(n int) float64 {
-	const requestsForEach = 23
+	const requestsForEach = 26
 	k := b.book(n)
 	return float64(n*requestsForEach) / seconds(func() {
 		inParallel(migrateWorkers, n, func(i int) (err error) {
@@ -148,5 +148,6 @@ func (k book) moveContract(c bookContract) (err error) {
 	} {
 		k.target.call(&err, agreement(http.MethodGet, path, ""), nil)
 	}
+	k.readContract(&err, c)
 	return err
 }

@@ -84,7 +84,6 @@ func (r *Record) forgetAssessment() {
 	r.FirstTargetCharge = canonical.Charge{}
 	r.ApproveOn = 0
 	r.Twin = ""
-	r.HasLapsed = false
 }
 
 // hasOverduePayment reports whether a queue has a payment from before its coming charges. A move would unlink
@@ -99,11 +98,11 @@ func hasOverduePayment(s *live.Subscription, today canonical.Date) bool {
 
 // ended gives the standing of a record that the source does not bill. Its merchant may have stopped it for the move.
 func (m *Migration) ended(r *Record, otherwise Standing) Standing {
-	r.HasLapsed = r.Remembered != nil
+	wasBilling := r.Remembered != nil
 	switch {
-	case r.HasLapsed && m.Stopped == nil:
+	case wasBilling && m.Stopped == nil:
 		return lapsed()
-	case r.HasLapsed:
+	case wasBilling:
 		return lapsedForGood()
 	case r.IsListed:
 		return stoppedUnseen()

@@ -27,6 +27,7 @@ const (
 	Alert        FindingKind = "alert"
 	Unreadable   FindingKind = "unreadable"
 	NotUndone    FindingKind = "not_undone"
+	Unchecked    FindingKind = "unchecked" // since another state file has its move
 	Declined     FindingKind = "declined"
 	Unproven     FindingKind = "unproven"
 )

@@ -8,7 +8,7 @@ import (
 
 // mayHaveLeft reports whether the source may not be the one to bill a record that migrate has not stopped.
 func (c *checker) mayHaveLeft(r *Record) bool {
-	return r.IsListed || r.HasLapsed || c.Stopped.has(r.Source.ID) || len(c.twinsOf(r)) > 0
+	return r.IsListed || r.State == NeedsSourceStopped || c.Stopped.has(r.Source.ID) || len(c.twinsOf(r)) > 0
 }
 
 // checkUnmoved is for a record whose source migrate has not stopped. Its merchant may have, or another move.
@@ -21,21 +21,30 @@ func (c *checker) checkUnmoved(ctx context.Context, r *Record) error {
 		return c.checkTwinned(ctx, r, twin)
 	case c.isListed(r):
 		c.add(r, NobodyBills, "It is listed as stopped at the source, and has not moved. Run apply, which moves it or says why not.")
-	case r.HasLapsed:
-		c.add(r, Unproven, "It has stopped at the source, and has not moved. If it is to go on, list it in --source-stopped.")
+	case r.State == NeedsSourceStopped:
+		return c.checkUnlisted(ctx, r)
 	}
 	return nil
 }
 
+// checkUnlisted is for a record whose merchant has been asked to stop it, and may have done so.
+func (c *checker) checkUnlisted(ctx context.Context, r *Record) error {
+	bills, err := c.sourceBills(ctx, r)
+	if err == nil && !bills {
+		c.add(r, NobodyBills, "It has stopped at the source, and has not moved. %s", lapsed().WayOut)
+	}
+	return err
+}
+
 func (c *checker) checkTwinned(ctx context.Context, r *Record, twin string) error {
-	source, err := c.From.Read(ctx, r.Source, c.setting())
-	if err != nil && !live.IsGone(err) {
+	bills, err := c.sourceBills(ctx, r)
+	if err != nil {
 		return err
 	}
-	if _, canStop := c.From.Client.(live.Biller); canStop && source != nil && len(source.Charges) > 0 {
+	if _, canStop := c.From.Client.(live.Biller); canStop && bills {
 		c.add(r, BothBill, "Both the source and the target's %s will bill it. Stop one.", twin)
 	} else {
-		c.add(r, Unproven, "The target's %s bills it, by a move that is not in this state file. Check it with that move's.", twin)
+		c.add(r, Unchecked, "The target's %s bills it, by a move that is not in this state file. Check it with that move's.", twin)
 	}
 	return nil
 }

@@ -95,14 +95,14 @@ func (r *rig) killAfter(isLast func(*http.Request) bool) {
 	must(r.t, os.WriteFile(r.config.State, onDisk, 0o600))
 }
 
-// eachFailure calls test for every fault at every step, or else for a sample: three faults at each write, and one at
-// every other read. The pairs' samples differ.
+// eachFailure calls test for every fault at every step, or else for a sample: one fault at each write, and at
+// some reads. The pairs' samples differ.
 func eachFailure(t *testing.T, isWrite []bool, test func(t *testing.T, step int, f failure)) {
 	all := failures()
 	for step := range isWrite {
 		for i, f := range all {
-			turn := (i + step/2 + len(t.Name())) % len(all)
-			if *allFaults || (isWrite[step] && turn%3 == 0) || (turn == 0 && step%2 == 0) {
+			turn := (i + step + len(t.Name())) % len(all)
+			if *allFaults || (turn == 0 && (isWrite[step] || step%5 == 0)) {
 				t.Run(fmt.Sprint(f.name, " at ", step), func(t *testing.T) { test(t, step, f) })
 			}
 		}

@@ -83,7 +83,7 @@ func TestEveryPairThatBillsBetweenPlanAndApplyCollectsTheSame(t *testing.T) {
 	})
 }
 
-// The change comes while the target is being made, after apply has read the source.
+// The change comes after apply has read the source, while the target is being made.
 func TestSourceThatChangesDuringApplyStaysWhereItIs(t *testing.T) {
 	t.Parallel()
 	changes := map[string]func(*rig){
@@ -108,6 +108,22 @@ func TestSourceThatChangesDuringApplyStaysWhereItIs(t *testing.T) {
 			r.wantState(migrate.Deferred)
 			r.wantTheSameMoney(3)
 		})
+	}
+}
+
+func TestStoppedSourceThatChangesAsTheTargetIsActivatedIsTakenBack(t *testing.T) {
+	t.Parallel()
+	for method, change := range map[string]string{http.MethodPatch: `{"BillAmount":12}`, http.MethodDelete: ""} {
+		r := plainRig(t, "syntch", "agreement")
+		r.proxy.Break(func(request *http.Request) faultproxy.Fault {
+			if request.URL.Path == "/subscription" {
+				r.edit(method, syntchContract, change)
+			}
+			return faultproxy.Fault{}
+		})
+		r.apply()
+		r.wantState(migrate.Deferred)
+		r.wantTheSameMoney(3)
 	}
 }
 

@@ -162,7 +162,7 @@ func (m *Migration) each(ctx context.Context, stage string, places []uint64, wor
 		}
 		group.Go(func() error {
 			if stopped.Err() != nil {
-				return nil //nolint:nilerr // the cause is another record's error, or ctx's
+				return nil // the cause is another record's error, or ctx's
 			}
 			err := m.workOn(context.WithoutCancel(ctx), place, work)
 			reporting.Lock()

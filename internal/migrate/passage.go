@@ -136,7 +136,7 @@ func (m *Migration) isStoppedAsLeft(ctx context.Context, source *live.Subscripti
 	}
 }
 
-// recheckSource is for an activation that is taken up again. Someone may have resumed or cancelled the source meanwhile.
+// recheckSource is for a source that was stopped a while ago. Someone may have edited, resumed or cancelled it meanwhile.
 func (m *Migration) recheckSource(ctx context.Context, r *Record) error {
 	if _, canStop := m.From.Client.(live.Biller); !canStop {
 		return nil
@@ -162,7 +162,10 @@ func (m *Migration) activate(ctx context.Context, r *Record) (err error) {
 	if isLate {
 		return m.alertOfSkipped(ctx, r) // it may have been billed already, and check tells whether that was right
 	}
-	return m.checkTarget(ctx, r)
+	if err := m.checkTarget(ctx, r); err != nil {
+		return err
+	}
+	return m.recheckSource(ctx, r)
 }
 
 // alertOfSkipped names the dates that a schedule has passed over, since it was activated after them.

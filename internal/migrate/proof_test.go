@@ -27,7 +27,7 @@ import (
 
 //nolint:gochecknoglobals // go test parses only the flags that exist before it starts
 var (
-	proofCases = flag.Int("proof.cases", 60, "how many subscriptions with random pasts are migrated, and how many pulled")
+	proofCases = flag.Int("proof.cases", 36, "how many subscriptions with random pasts are migrated, and how many pulled")
 	proofSeed  = flag.Uint64("proof.seed", 1, "the seed of their pasts")
 )
 

@@ -66,9 +66,8 @@ type Record struct {
 
 	// Remembered is the source as it last billed, if its merchant must stop it and so may erase it.
 	Remembered *live.Subscription `json:"remembered,omitzero"`
-	// IsListed says that its merchant has listed it as stopped. HasLapsed says that it has stopped since it was remembered.
-	IsListed  bool `json:"listed,omitzero"`
-	HasLapsed bool `json:"lapsed,omitzero"`
+	// IsListed says that its merchant has listed it as stopped.
+	IsListed bool `json:"listed,omitzero"`
 	// Twin is the target's subscription that bills it by another move.
 	Twin string `json:"twin,omitzero"`
 	// Attempt counts the passages that were taken back. Each has references of its own.

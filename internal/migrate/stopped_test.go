@@ -24,11 +24,13 @@ func TestTermsOfAStoppedSourceOutliveAPlanWithoutTheList(t *testing.T) {
 	list := r.stopped
 
 	r.stopped = nil
+	r.wantFaults(migrate.NobodyBills)
 	r.plan()
 	r.wantState(migrate.NeedsSourceStopped)
 	r.stopped = []string{"source_subscription"}
 	r.plan()
 	r.wantState(migrate.NothingToBill)
+	r.wantFaults()
 
 	r.stopped = list
 	r.apply()

@@ -74,10 +74,16 @@ func (m *Migration) billingTwin(ctx context.Context, r *Record) (string, error) 
 
 // judgeTwinned gives the standing of a record that another move has brought to the target.
 func (m *Migration) judgeTwinned(ctx context.Context, r *Record, twin string) (Standing, error) {
-	source, err := m.From.Read(ctx, r.Source, m.setting())
-	if err != nil && !live.IsGone(err) {
-		return Standing{}, err
-	}
+	bills, err := m.sourceBills(ctx, r)
 	r.Twin = twin
-	return movedElsewhere(twin, source != nil && len(source.Charges) > 0), nil
+	return movedElsewhere(twin, bills), err
+}
+
+// sourceBills reports whether the source shows charges to come.
+func (m *Migration) sourceBills(ctx context.Context, r *Record) (bool, error) {
+	source, err := m.From.Read(ctx, r.Source, m.setting())
+	if live.IsGone(err) {
+		return false, nil
+	}
+	return err == nil && len(source.Charges) > 0, err
 }

@@ -64,7 +64,7 @@ func TestSecondStateFileFindsTheMoveAtTheTarget(t *testing.T) {
 		if !strings.Contains(row.Reason, r.rows[0].TargetSubscription) || strings.Contains(row.Reason, "nothing bills") {
 			t.Errorf("to %s: it is %+v", to, row)
 		}
-		other.wantFaults()
+		other.wantFaults(migrate.Unchecked)
 	}
 }
 
