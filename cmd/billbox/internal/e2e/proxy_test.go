@@ -36,11 +36,15 @@ func TestClientsWithAFixedHostReachBillboxThroughTheProxy(t *testing.T) {
 	t.Parallel()
 	const curl = `sh -c 'curl -fsS -H "Authorization: Token $BILLBOX_KEY" -H "Content-Type: application/json" "$0" -d "$1"'`
 	const installAxios = "axios is not installed; run npm install in " + proxyClients
+	python := "python3"
+	if _, _, code := run(t, proxyClients, python+" -c 'import requests'"); code != 0 {
+		python = "/usr/bin/python3" // the system's packages are not those of a Python that comes first on the PATH
+	}
 	goClient := filepath.Join(t.TempDir(), "client")
 	for name, c := range map[string]struct{ command, check, advice string }{
 		"curl":                    {curl, "curl --version", "curl is not installed"},
 		"PHP's curl":              {"php client.php", "php -m | grep -x curl", "PHP or its curl extension is not installed"},
-		"Python's requests":       {"python3 client.py", "python3 -c 'import requests'", "Python or requests is not installed"},
+		"Python's requests":       {python + " client.py", python + " -c 'import requests'", "Python or requests is not installed"},
 		"Go":                      {goClient, "", ""},
 		"axios with a tunnel":     {"node axios.js axios-tunnel", `node -e 'require("axios-tunnel")'`, installAxios},
 		"axios with absolute URL": {"node axios.js axios-absolute", `node -e 'require("axios-absolute")'`, installAxios},
