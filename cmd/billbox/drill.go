@@ -145,7 +145,8 @@ func (t *drillTalk) checkProxy(in *instance) error {
 func (t *drillTalk) planned(s drill.Summary) {
 	t.total = s.Runs
 	expected := max(time.Second, (s.Each * time.Duration(s.Runs)).Round(time.Second))
-	fmt.Fprintf(t.out, "Distinct writes: %d. Distinct webhooks: %d. Runs to come: %d, in about %s.\n", s.Writes, s.Webhooks, s.Runs, expected)
+	fmt.Fprintf(t.out, "Distinct writes: %d. Distinct webhooks: %d. Runs to come: %d, in about %s.\n",
+		s.Writes, s.Webhooks, s.Runs, expected)
 }
 
 func (t *drillTalk) tried(trial drill.Trial) {

@@ -30,7 +30,7 @@ type proxyOptions struct {
 func (o *proxyOptions) addFlags(f *pflag.FlagSet) {
 	f.BoolVar(&o.on, "proxy", false, "also be an HTTP proxy that answers for the providers' own hosts")
 	f.StringSliceVar(&o.pass, "proxy-pass", nil, "`HOSTS` that the proxy really dials; it refuses all others")
-	f.StringSliceVar(&o.extraHosts, "proxy-host", nil, "more `HOSTS` that the proxy answers for, such as your own Agreement or HiPay host")
+	f.StringSliceVar(&o.extraHosts, "proxy-host", nil, "more `HOSTS` that the proxy answers for, such as your Agreement host")
 }
 
 func (o *proxyOptions) check(secure tlsOptions) error {
@@ -38,7 +38,7 @@ func (o *proxyOptions) check(secure tlsOptions) error {
 	case !o.on && len(o.pass)+len(o.extraHosts) > 0:
 		return errors.New("--proxy-pass and --proxy-host go only with --proxy")
 	case o.on && (secure.generate || secure.cert != ""):
-		return errors.New("--proxy cannot go with --tls or --tls-cert: clients speak plain http to a proxy, and https inside its tunnels")
+		return errors.New("--proxy cannot go with --tls or --tls-cert: clients speak plain http to a proxy")
 	}
 	if err := errors.Join(checkHosts("--proxy-pass", o.pass), checkHosts("--proxy-host", o.extraHosts)); err != nil {
 		return err
@@ -107,11 +107,11 @@ func (o *proxyOptions) keepCertificate(db string) error {
 // tellOfTraffic says what a command's author must know of its use of the proxy.
 func tellOfTraffic(out io.Writer, traffic hostproxy.Traffic) {
 	if len(traffic.Refused) > 0 {
-		fmt.Fprintf(out, "billbox: the proxy refused %q. --proxy-pass lets a host through, and --proxy-host has billbox answer for it.\n",
+		fmt.Fprintf(out, "billbox: the proxy refused %q. --proxy-pass lets a host through; --proxy-host has billbox answer.\n",
 			traffic.Refused)
 	}
 	if len(traffic.Distrusted) > 0 {
-		fmt.Fprintf(out, "billbox: a client broke off the TLS handshake for %q. If it has its own authorities, give it $SSL_CERT_FILE.\n",
+		fmt.Fprintf(out, "billbox: a client broke off the TLS handshake for %q. Have it trust the file in $SSL_CERT_FILE.\n",
 			traffic.Distrusted)
 	}
 	if traffic.Answered == 0 {

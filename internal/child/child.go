@@ -36,7 +36,7 @@ type StartError struct {
 
 func (e *StartError) Error() string {
 	if errors.Is(e.Cause, exec.ErrNotFound) {
-		return fmt.Sprintf("there is no command %q on the PATH; write a script here as ./NAME, and a command line as sh -c 'LINE'", e.Name)
+		return fmt.Sprintf("there is no command %q on the PATH; write a script as ./NAME, and a line as sh -c 'LINE'", e.Name)
 	}
 	return fmt.Sprintf("cannot run %q: %v; a script must be executable, and start with a line such as #!/bin/sh", e.Name, e.Cause)
 }

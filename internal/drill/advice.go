@@ -4,11 +4,13 @@ package drill
 func adviceFor(f fault) []string {
 	switch f.kind {
 	case unavailable:
-		return append([]string{"Repeat only the request that failed, and do not go on as if it had worked."}, lookUp(f.action.dialect)...)
+		const rule = "Repeat only the request that failed, and do not go on as if it had worked."
+		return append([]string{rule}, lookUp(f.action.dialect)...)
 	case doubled, reordered:
 		return []string{"A webhook may come late, twice, and out of order.", recognise(f.action.dialect)}
 	default:
-		return append([]string{"A request with no reply may have been carried out, so look before you retry."}, lookUp(f.action.dialect)...)
+		const rule = "A request with no reply may have been carried out, so look before you retry."
+		return append([]string{rule}, lookUp(f.action.dialect)...)
 	}
 }
 

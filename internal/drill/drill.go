@@ -117,7 +117,7 @@ func compareClean(first, second run) error {
 
 func (c Config) choose(faults []fault) ([]fault, error) {
 	if len(faults) == 0 {
-		return nil, errors.New("the command made no write that a provider accepted, and answered no webhook, so there is nothing to drill")
+		return nil, errors.New("the command made no accepted write and answered no webhook, so there is nothing to drill")
 	}
 	if c.Only == "" {
 		return faults, nil

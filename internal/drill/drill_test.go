@@ -90,7 +90,8 @@ func clients() map[string]func(*shop) {
 		"gives up": func(s *shop) {
 			var sale struct{ PnRef int }
 			s.must("POST", "/api/transactions", syntchSale("7", newReference()), &sale)
-			s.must("POST", "/api/transactions", fmt.Sprintf(`{"TransactionType": "Void", "OriginalTransaction": {"PnRef": %d}}`, sale.PnRef), nil)
+			void := fmt.Sprintf(`{"TransactionType": "Void", "OriginalTransaction": {"PnRef": %d}}`, sale.PnRef)
+			s.must("POST", "/api/transactions", void, nil)
 			s.must("POST", syntchContracts, syntchContract(newReference()), nil)
 			s.must("DELETE", syntchContracts+"/2", "", nil)
 		},
@@ -98,7 +99,8 @@ func clients() map[string]func(*shop) {
 		"schedules": func(s *shop) {
 			s.write("POST", "/v2/transactions", `{"reference": "a", "description": "Later", "initiates_at": "2030-06-01",
 				"amount": {"value": "9.00", "currency_code": "ZAR"},
-				"instrument": {"type": "CARD", "number": "4242424242424242", "cvv": "123", "expiry_month": "01", "expiry_year": "2050"}}`, nil)
+				"instrument": {"type": "CARD", "number": "4242424242424242", "cvv": "123",
+					"expiry_month": "01", "expiry_year": "2050"}}`, nil)
 		},
 		"stops before a larger sale": func(s *shop) {
 			sellBlindly(s, "7")
@@ -246,7 +248,7 @@ func TestWhatIsAFinding(t *testing.T) {
 	for client, want := range map[string]map[string]string{
 		"gives up": nil, // though it never comes to its void and its cancellation
 		"ignores a failed cancellation": {
-			"503 syntch DELETE /api/merchants/{merchantKey}/customers/{customerKey}/contracts/{contractKey}": "1 more subscription is left billing",
+			"503 syntch DELETE /api/merchants/{merchantKey}/customers/{customerKey}/contracts/{contractKey}": "1 more subscription",
 		},
 		"schedules":                  {"lost addpay POST /v2/transactions": "9.00 ZAR more is scheduled to be collected"},
 		"stops before a larger sale": {lostSale: "7.00 USD more was collected in sums of 7.00: 14.00 USD, against 7.00 USD"},

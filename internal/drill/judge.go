@@ -25,7 +25,7 @@ func judge(f fault, faulty, clean run) Trial {
 	case faulty.progress == begun:
 		trial.Note = "the receiver did not answer all that the fault sent it; keep it listening until a clock move has returned"
 	case mayHideDouble(faulty, clean):
-		trial.Note = "a write was carried out again, but the command did not do all that it does in a clean run, which could hide a double"
+		trial.Note = "a write was carried out again, but the command then did less than in a clean run, which could hide a double"
 		trial.Requests = culprits(f, faulty, clean)
 	case faulty.progress == withheld, faulty.progress == late:
 		trial.Verdict = Impossible

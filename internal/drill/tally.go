@@ -116,7 +116,10 @@ func (t tally) countLedger(tx *billing.Tx) error {
 // countCreations reads the events, which outlive a record that is deleted.
 func (t tally) countCreations(tx *billing.Tx) error {
 	creation := func(kind canonical.Kind) string { return string(kind) + "." + string(canonical.Created) }
-	counted := map[string]quantity{creation(canonical.KindPayment): paymentsMade, creation(canonical.KindSubscription): subscriptionsMade}
+	counted := map[string]quantity{
+		creation(canonical.KindPayment):      paymentsMade,
+		creation(canonical.KindSubscription): subscriptionsMade,
+	}
 	for event, err := range tx.Events().All(store.Query{}) {
 		if err != nil {
 			return err

@@ -119,7 +119,7 @@ func (p *Proxy) passes(to destination) bool {
 func (p *Proxy) refuse(w http.ResponseWriter, to destination) {
 	p.traffic.noteRefused(to.host)
 	p.config.Log.Warn("the proxy refused a host; --proxy-pass lets one through", "host", to.host)
-	const reason = "billbox's proxy does not answer for %.255q. To have it dialled, use --proxy-pass; to have billbox answer, --proxy-host."
+	const reason = "billbox's proxy does not answer for %.255q. --proxy-pass lets it through; --proxy-host has billbox answer."
 	http.Error(w, fmt.Sprintf(reason, to.host), http.StatusForbidden)
 }
 

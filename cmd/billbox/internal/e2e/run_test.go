@@ -18,7 +18,7 @@ import (
 const (
 	rightCall = `curl -fsS -o /dev/null -H "Authorization: $BILLBOX_KEY" $BILLBOX_URL/agreements`
 	wrongCall = `curl -fsS -o /dev/null -H "Authorization: Token $BILLBOX_KEY" $BILLBOX_URL/v2/contracts` +
-		` -d "interval=MONTH&action_day=1&refrence=a"`
+		` -d "interval=MONTH&action_day=1&colour=a"`
 )
 
 func wantText(t *testing.T, text string, parts ...string) {
@@ -40,9 +40,9 @@ func TestRunExitsWithTheCommandsCodeAndElseWithTheVerdict(t *testing.T) {
 		says string
 	}{
 		"all is well":               {`-- sh -c '` + rightCall + `'`, 0, "1 requests, 0 to fix"},
-		"a warning":                 {`-- sh -c '` + wrongCall + `'`, 1, "refrence"},
+		"a warning":                 {`-- sh -c '` + wrongCall + `'`, 1, "colour"},
 		"a warning, not judged":     {`--no-verify -- sh -c '` + wrongCall + `'`, 0, ""},
-		"a warning and a failure":   {`-- sh -c '` + wrongCall + `; exit 7'`, 7, "refrence"},
+		"a warning and a failure":   {`-- sh -c '` + wrongCall + `; exit 7'`, 7, "colour"},
 		"a wrong key":               {`-- sh -c '` + wrongKey + rightCall + `'`, 1, "no sandbox"},
 		"a wrong key, allowed":      {`--allow-wrong-keys -- sh -c '` + wrongKey + rightCall + `'`, 0, "1 to note"},
 		"no request":                {`true`, 1, "no request"},
