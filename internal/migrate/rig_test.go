@@ -51,8 +51,9 @@ type quiet struct{ *testing.T }
 
 func (quiet) Logf(string, ...any) {}
 
+// newSandbox returns an empty one, on 14 January 2030.
 func newSandbox(t *testing.T) *sandboxtest.Sandbox {
-	return sandboxtest.New(quiet{t}, sandboxtest.At("2030-01-14"))
+	return fork(t, blank)
 }
 
 // fork returns a copy that is deleted when the test ends.
