@@ -24,6 +24,11 @@ linters:
     nolintlint:
       require-explanation: true
       require-specific: true
+  exclusions:
+    rules:
+      # A pattern never changes, and the linter allows only regexp.MustCompile's.
+      - linters: [gochecknoglobals]
+        source: lazyregexp\.New\(
 formatters:
   enable:
     - gofmt

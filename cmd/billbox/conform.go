@@ -99,6 +99,7 @@ func (f *conformFlags) run(cmd *cobra.Command, paths []string) (err error) {
 	progress := newConformProgress(cmd.OutOrStdout(), len(fixtures))
 	progress.hideWarnings = len(paths) == 0 // the built-in suite errs on purpose, and is not the user's to mend
 	options.OnResult = progress.show
+	options.DiscardResults = f.reportFiles == reportFiles{}
 	report, err := conformance.Run(cmd.Context(), f.target, fixtures, options)
 	progress.clear()
 	if report == nil {
@@ -119,7 +120,7 @@ func (f *conformFlags) run(cmd *cobra.Command, paths []string) (err error) {
 func (f *conformFlags) advise(cmd *cobra.Command, report *conformance.Report, ownServer bool) {
 	say := func(text string) { fmt.Fprintln(cmd.ErrOrStderr(), text) }
 	switch {
-	case len(report.Results) == 0:
+	case report.Passed+report.Failed+report.Skipped == 0:
 		say("No fixture is selected; --list without the filters shows them all.")
 	case report.Failed > 0 && f.keep && ownServer:
 		say("The failed fixtures' sandboxes are at " + report.Target + " until Ctrl-C.")
