@@ -33,6 +33,11 @@ type Call struct {
 	Engine    *billing.Engine
 	Sandboxes Directory
 
+	// Around, if set, runs the work of each Update. It is how a gateway learns what a request would change.
+	Around func(tx *billing.Tx, work func(*billing.Tx) error) error
+	// IdempotencyKey is the last that NoteIdempotencyKey was given.
+	IdempotencyKey string
+
 	wrote bool // an Update has succeeded
 }
 
@@ -67,7 +72,7 @@ func (c *Call) View(fn func(*billing.Tx) error) error { return c.Engine.View(c.S
 // take turns, so parse and validate before it and encode the reply after it. Billing's cautions
 // about the change become warnings.
 func (c *Call) Update(fn func(*billing.Tx) error) error {
-	err := c.Engine.Update(c.Sandbox, c.Dialect, c.timed(func(tx *billing.Tx) error {
+	work := c.timed(func(tx *billing.Tx) error {
 		if err := fn(tx); err != nil {
 			return err
 		}
@@ -75,7 +80,13 @@ func (c *Call) Update(fn func(*billing.Tx) error) error {
 			c.Warn(WarningCode(caution.Kind), "", "%s", caution.Message)
 		}
 		return c.noteIdempotencyHeader(tx)
-	}))
+	})
+	err := c.Engine.Update(c.Sandbox, c.Dialect, func(tx *billing.Tx) error {
+		if c.Around != nil {
+			return c.Around(tx, work)
+		}
+		return work(tx)
+	})
 	c.wrote = c.wrote || err == nil
 	return err
 }

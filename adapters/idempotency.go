@@ -22,6 +22,7 @@ func (c *Call) NoteIdempotencyKey(tx *billing.Tx, field, key string) error {
 	if key == "" {
 		return nil
 	}
+	c.IdempotencyKey = key
 	sum := sha256.Sum256([]byte(c.Dialect + "\x00" + field + "\x00" + key))
 	digest := hex.EncodeToString(sum[:16])
 	earlier, err := tx.Notes(idempotencySeries).First(store.WithKey(digest))

@@ -28,7 +28,7 @@ const (
 // declinedEnding marks the card and account numbers that are always declined.
 const declinedEnding = "0002"
 
-// PaymentMethod is a stored card or bank account. It has no room for a full number or a CVV.
+// PaymentMethod is a stored card or bank account. What is stored has no room for a full number or a CVV.
 type PaymentMethod struct {
 	Meta
 	Customer    Number       `json:"customer,omitzero"`
@@ -42,6 +42,31 @@ type PaymentMethod struct {
 	ExpiryYear  int          `json:"expiry_year,omitzero"`
 	// VerifyAt is when a pending method becomes active by itself.
 	VerifyAt time.Time `json:"verify_at,omitzero"`
+
+	// given is only ever in memory, for a gateway to pass on. A pointer prints as its address.
+	given *given
+}
+
+// given is where a method's number has just come from.
+type given struct {
+	number string
+	copyOf Number
+}
+
+// Given returns the number that SetNumber has just been given, or the method that CopyNumber has.
+// One that was read from the store has neither.
+func (m *PaymentMethod) Given() (number string, copyOf Number) {
+	if m.given == nil {
+		return "", 0
+	}
+	return m.given.number, m.given.copyOf
+}
+
+// CopyNumber makes it the same card or account as a stored one.
+func (m *PaymentMethod) CopyNumber(from *PaymentMethod) {
+	m.Brand = from.Brand
+	m.Last4 = from.Last4
+	m.given = &given{copyOf: from.Number}
 }
 
 // SetNumber keeps the last four digits of a card or account number, and a card's brand. Spaces
@@ -56,6 +81,7 @@ func (m *PaymentMethod) SetNumber(field, number string) error {
 		return Invalid(field, "must be %d to %d digits", shortest, longest)
 	}
 	m.Last4 = digits[len(digits)-4:]
+	m.given = &given{number: digits}
 	if m.Type == Card {
 		m.Brand = cardBrand(digits)
 	}

@@ -15,6 +15,7 @@ import (
 	"github.com/billbox/billbox/conformance"
 	"github.com/billbox/billbox/internal/loopback"
 	"github.com/billbox/billbox/internal/snapshot"
+	"github.com/billbox/billbox/sandbox/internal/gateway"
 	"github.com/billbox/billbox/sandbox/internal/registry"
 )
 
@@ -36,6 +37,8 @@ const keyPattern = `^[A-Za-z0-9._~+/=-]{1,128}$`
 type Default struct {
 	Key     string
 	Resumed bool // it was in the database already, so Config.Now and Config.Seed were not used
+	// Upstream is its account without the key, if it is a gateway.
+	Upstream string
 	// Examples has a working GET for each dialect.
 	Examples []Example
 }
@@ -54,14 +57,14 @@ func (s *Server) Default() Default {
 	if sb == nil {
 		return Default{}
 	}
-	described := Default{Key: sb.Key, Resumed: s.resumed}
+	described := Default{Key: sb.Key, Resumed: s.resumed, Upstream: sb.Upstream}
 	for _, example := range s.dialects.Examples(sb) {
 		described.Examples = append(described.Examples, Example(example))
 	}
 	return described
 }
 
-func (s *Server) ensureDefault() error {
+func (s *Server) ensureDefault(upstream *gateway.Upstream) error {
 	config := s.config
 	if config.Key != "" && !regexp.MustCompile(keyPattern).MatchString(config.Key) {
 		return errors.New("the key must be 1 to 128 letters, digits or characters from ._~+/=-")
@@ -74,7 +77,7 @@ func (s *Server) ensureDefault() error {
 		w = nil
 	}
 	if w == nil {
-		return s.makeDefault()
+		return s.makeDefault(upstream)
 	}
 	s.resumed = true
 	key, strict := s.defaultKey(w.Sandbox().Key), w.Sandbox().Strict || config.Strict
@@ -94,7 +97,7 @@ func (s *Server) defaultKey(current string) string {
 	return cmp.Or(s.config.Key, current)
 }
 
-func (s *Server) makeDefault() error {
+func (s *Server) makeDefault(upstream *gateway.Upstream) error {
 	config := s.config
 	start, seed := billing.Start{Now: config.Now}, cmp.Or(config.Seed, registry.SeedDemo)
 	if !start.Now.IsZero() {
@@ -103,6 +106,10 @@ func (s *Server) makeDefault() error {
 		}
 	}
 	sb := &store.Sandbox{Name: DefaultName, Key: s.defaultKey(loopbackKey), Settings: store.Settings{Strict: config.Strict}}
+	if upstream != nil {
+		sb.Upstream = upstream.Account.String()
+		seed = registry.SeedNone
+	}
 	switch seed {
 	case registry.SeedNone:
 	case registry.SeedDemo:

@@ -13,6 +13,8 @@ import (
 	"time"
 
 	"github.com/billbox/billbox/canonical/store"
+	"github.com/billbox/billbox/internal/dialguard"
+	"github.com/billbox/billbox/internal/live"
 	"github.com/billbox/billbox/internal/probe"
 	"github.com/billbox/billbox/internal/weburl"
 	"github.com/billbox/billbox/sandbox/internal/control"
@@ -50,6 +52,9 @@ type Config struct {
 	UpstreamAllow []string
 	// SyncEvery is how often a gateway reads its upstream. Zero is 30 seconds.
 	SyncEvery time.Duration
+	// UpstreamTimeout is how long an upstream has to answer one call. Zero is eight seconds. A gateway's
+	// client is answered within three times that.
+	UpstreamTimeout time.Duration
 
 	// The rest concerns the default sandbox. Now and Seed count only when it is first made.
 
@@ -63,12 +68,13 @@ type Config struct {
 
 // Server is an http.Handler. Any number of servers can share a process.
 type Server struct {
-	config   Config
-	store    *store.Store
-	worlds   *registry.Registry
-	dialects provider.Dialects
-	handler  http.Handler
-	resumed  bool
+	config    Config
+	store     *store.Store
+	worlds    *registry.Registry
+	dialects  provider.Dialects
+	providers []live.Provider
+	handler   http.Handler
+	resumed   bool
 }
 
 // New opens the database, makes the default sandbox if it is not there, and bills whatever fell
@@ -81,18 +87,28 @@ func New(config Config) (*Server, error) {
 		return nil, errors.New("the base URL must start with http:// or https:// and name a host")
 	}
 	config.Log = cmp.Or(config.Log, slog.New(slog.DiscardHandler))
+	dialects := Dialects()
+	upstream, err := upstreamOf(config, live.Providers(dialects))
+	if err != nil {
+		return nil, err
+	}
 	db, err := openStore(config.DB)
 	if err != nil {
 		return nil, err
 	}
-	dialects := Dialects()
 	sender := webhook.NewSender(webhook.Config{Loopback: !config.Public, Allow: config.WebhookAllow, Timeout: config.WebhookTimeout})
 	s := &Server{config: config, store: db, dialects: provider.Prepare(dialects)}
-	s.worlds = registry.New(registry.Config{Store: db, Dialects: dialects, Sender: sender, Log: config.Log, Probe: config.Probe})
+	s.providers = live.Providers(dialects)
+	s.worlds = registry.New(registry.Config{
+		Store: db, Dialects: dialects, Sender: sender, Gateways: s.gatewayConfig(), Log: config.Log, Probe: config.Probe,
+	})
 	s.handler = s.newHandler(strings.TrimSuffix(config.BaseURL, "/"))
 	err = s.worlds.Start()
 	if err == nil {
-		err = s.ensureDefault()
+		err = s.ensureDefault(upstream)
+	}
+	if err == nil && upstream != nil {
+		err = s.connect(*upstream)
 	}
 	if err != nil {
 		return nil, errors.Join(err, s.Close())
@@ -112,6 +128,7 @@ func (s *Server) newHandler(baseURL string) http.Handler {
 	source := exchange.Source{BaseURL: baseURL, Engine: s.worlds.Engine, Sandboxes: s.worlds, Log: s.config.Log}
 	controlAPI := control.New(control.Config{
 		Source: source, Dialects: s.dialects, Registry: s.worlds, AdminToken: s.config.AdminToken, SandboxTTL: s.config.SandboxTTL,
+		Providers: s.providers, UpstreamGuard: dialguard.Guard{Loopback: !s.config.Public, Allow: s.config.UpstreamAllow},
 	})
 	providers := provider.New(provider.Config{
 		Source: source, Dialects: s.dialects, Registry: s.worlds, OtherRoutes: controlAPI.Routes(), OnRequest: tellOf(s.config.OnWarning),

@@ -18,7 +18,7 @@ import (
 // Provider implements live.Dialect.
 func (d *dialect) Provider() live.Provider {
 	return live.Provider{
-		Name: name, Title: title, Root: "/v2", Queues: true,
+		Name: name, Title: title, Root: "/v2", Queues: true, TakesCards: true, PagePath: payPath + "{link}",
 		Can: live.Abilities{
 			Method:    live.By("its page, or a card on a transaction; no token"),
 			Subscribe: live.By("a contract, and a linked transaction for each bill"),

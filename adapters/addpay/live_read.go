@@ -232,16 +232,15 @@ func (c *client) newTransactions(ctx context.Context, since live.Cursor, news *l
 		return err
 	}
 	from := (since.Day - 1).String()
-	for _, filters := range [][]string{
-		{"initiates_at%3E=" + from, "status=" + statusFailed},
-		{"completed_at%3E=" + from},
-		{"status~" + statusRefundReady + "," + statusReversed},
-	} {
-		if err := c.list(transactionsPath, filters...).Each(ctx, visit); err != nil {
+	for _, filter := range []string{"initiates_at%3E=" + from + "&status=" + statusFailed, "completed_at%3E=" + from} {
+		recent := c.list(transactionsPath, filter)
+		recent.Name += "?" + filter
+		if err := recent.Since(ctx, since, &news.Cursor, visit); err != nil {
 			return err
 		}
 	}
-	return nil
+	// No date tells when money went back, and more may go back of a row that is listed already.
+	return c.list(transactionsPath, "status~"+statusRefundReady+","+statusReversed).Each(ctx, visit)
 }
 
 // addIfWaiting adds a dated transaction that has an instrument, and so is charged by itself.

@@ -37,6 +37,13 @@ func (c *client) CreateCustomer(ctx context.Context, op *live.Operation, custome
 	return c.Sender.Write(ctx, op, write)
 }
 
+func (c *client) UpdateCustomer(ctx context.Context, op *live.Operation, customer live.Customer, _ string, setting live.Setting) error {
+	in := c.customerRequestOf(customer.Record, setting)
+	request := remote.Send(http.MethodPut, pathOf(customersPath, customer.ID), in)
+	_, err := c.Sender.Write(ctx, op, live.Write{Name: "customer", Request: request, Repeat: live.Harmless})
+	return err
+}
+
 func (c *client) customerRequestOf(customer *canonical.Customer, setting live.Setting) customerRequest {
 	in := customerBody(c.Translation(setting), customer)
 	in.Mobile = some(cmp.Or(in.Mobile.Value, noMobile))
@@ -49,9 +56,14 @@ func transactionFor(order live.Order, money canonical.Money, reference string, n
 	return transactionRequest{
 		Reference:   new(reference + "-" + strconv.FormatInt(int64(n), 36)),
 		Description: new(cmp.Or(description, "Subscription")),
-		Amount:      &amountRequest{Value: &money.Amount, CurrencyCode: string(money.Currency)},
+		Amount:      amountRequestOf(money),
 		Customer:    unlessZero(customerRequest{ID: order.Customer}),
+		NotifyURL:   unlessZero(order.Notify),
 	}
+}
+
+func amountRequestOf(money canonical.Money) *amountRequest {
+	return &amountRequest{Value: &money.Amount, CurrencyCode: string(money.Currency)}
 }
 
 // createTransaction makes one that nothing charges yet.
@@ -74,6 +86,10 @@ func (c *client) Invite(ctx context.Context, op *live.Operation, order live.Orde
 	first := order.First()
 	in := transactionFor(order, first.Money, op.Reference, 0)
 	in.InitiatesAt = some(midnight(first.Due.AddMonths(farOff)))
+	return c.invite(ctx, op, in.forVisit(order.Visit))
+}
+
+func (c *client) invite(ctx context.Context, op *live.Operation, in transactionRequest) (live.Invitation, error) {
 	id, err := c.createTransaction(ctx, op, in)
 	if err != nil {
 		return live.Invitation{}, err
@@ -124,6 +140,11 @@ func (c *client) Prepare(ctx context.Context, op *live.Operation, order live.Ord
 	prepared.ID, err = c.createContract(ctx, op, order)
 	if err != nil {
 		return prepared, err
+	}
+	if order.Repriced {
+		if err := c.reprice(ctx, op, order.Method, order.First().Money); err != nil {
+			return prepared, err
+		}
 	}
 	for i, charge := range order.Charges(order.Until) {
 		if i > 0 {
@@ -194,14 +215,19 @@ func (c *client) Extend(ctx context.Context, op *live.Operation, ref live.Ref, o
 	return nil
 }
 
+func (c *client) Cancel(ctx context.Context, op *live.Operation, ref live.Ref) error {
+	write := c.write("delete contract", http.MethodDelete, pathOf(contractsPath, ref.ID), nil, live.Harmless)
+	write.Find = func(ctx context.Context) (string, bool, error) {
+		_, err := c.record(ctx, contractsPath, ref.ID)
+		return ref.ID, live.IsGone(err), remote.UnlessGone(err)
+	}
+	_, err := c.Sender.Write(ctx, op, write)
+	return remote.UnlessGone(err)
+}
+
 func (c *client) Discard(ctx context.Context, op *live.Operation, prepared live.Prepared) error {
 	if prepared.ID != "" {
-		write := c.write("delete contract", http.MethodDelete, pathOf(contractsPath, prepared.ID), nil, live.Harmless)
-		write.Find = func(ctx context.Context) (string, bool, error) {
-			_, err := c.record(ctx, contractsPath, prepared.ID)
-			return prepared.ID, live.IsGone(err), remote.UnlessGone(err)
-		}
-		if _, err := c.Sender.Write(ctx, op, write); remote.UnlessGone(err) != nil {
+		if err := c.Cancel(ctx, op, prepared.Ref); err != nil {
 			return err
 		}
 	}

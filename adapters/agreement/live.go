@@ -20,7 +20,7 @@ import (
 // Provider implements live.Dialect.
 func (d *dialect) Provider() live.Provider {
 	return live.Provider{
-		Name: dialectName, Title: "the Agreement API", HasTokens: true,
+		Name: dialectName, Title: "the Agreement API", HasTokens: true, OwnsMethods: true,
 		Can: live.Abilities{
 			Method:    live.ByOurRoute("an existing guid, or creating one"),
 			Subscribe: live.By("an agreement, then a subscription"),

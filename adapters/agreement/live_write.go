@@ -3,6 +3,7 @@ package agreement
 import (
 	"cmp"
 	"context"
+	"net/http"
 	"net/url"
 	"strings"
 
@@ -28,6 +29,29 @@ func (c *client) CreateCustomer(ctx context.Context, op *live.Operation, custome
 		})
 	}
 	return c.Sender.Write(ctx, op, write)
+}
+
+func (c *client) UpdateCustomer(ctx context.Context, op *live.Operation, customer live.Customer, reference string, _ live.Setting) error {
+	in := contactRequestOf(customer.Record)
+	in.ExternalID = cmp.Or(reference, in.ExternalID)
+	return c.harmless(ctx, op, remote.Send(http.MethodPut, pathOf(contactEntity, customer.ID), in))
+}
+
+// harmless sends a write that has the same effect however often it is sent.
+func (c *client) harmless(ctx context.Context, op *live.Operation, request live.Request) error {
+	_, err := c.Sender.Write(ctx, op, live.Write{Name: request.String(), Request: request, Repeat: live.Harmless})
+	return err
+}
+
+func (c *client) RemoveMethod(ctx context.Context, op *live.Operation, guid string, _ canonical.MethodType) error {
+	_, err := c.Sender.Write(ctx, op, live.Write{
+		Name: "cancel method", Request: remote.Post(pathOf(methodEntity, guid)+"/Cancel", nil), Repeat: live.Harmless,
+		Find: func(ctx context.Context) (string, bool, error) {
+			doc, err := c.getter(methodEntity)(ctx, guid)
+			return guid, strings.EqualFold(wire.MemberText(doc, "state"), stateCancelled), err
+		},
+	})
+	return err
 }
 
 func (c *client) CreateMethod(ctx context.Context, op *live.Operation, contact string, instrument *live.Instrument) (string, error) {
@@ -93,15 +117,19 @@ func (c *client) subscriptionsOf(prepared live.Prepared) remote.List[subscriptio
 }
 
 func (c *client) Activate(ctx context.Context, op *live.Operation, order live.Order, prepared live.Prepared) (live.Ref, error) {
+	guid, err := c.subscribe(ctx, op, order, prepared, live.Bills)
+	return live.Ref{ID: guid, Customer: order.Customer}, err
+}
+
+func (c *client) subscribe(ctx context.Context, op *live.Operation, order live.Order, prepared live.Prepared, repeat live.Repeat) (string, error) {
 	_, in := orderBodies(order, op.Reference)
 	in.AgreementGUID = prepared.Parts[0]
-	write := c.creation(subscriptionEntity, in, live.Bills)
+	write := c.creation(subscriptionEntity, in, repeat)
 	write.Find = func(ctx context.Context) (string, bool, error) {
-		// Its amount is its agreement's, which has been read back.
+		// Its amount is its agreement's.
 		return c.subscriptionsOf(prepared).Find(ctx, func(row subscriptionRow) (bool, error) { return row.ExternalID == op.Reference, nil })
 	}
-	guid, err := c.Sender.Write(ctx, op, write)
-	return live.Ref{ID: guid, Customer: order.Customer}, err
+	return c.Sender.Write(ctx, op, write)
 }
 
 // Twins returns every subscription of our agreement, whatever its externalId.
@@ -119,6 +147,10 @@ func (c *client) Stop(ctx context.Context, op *live.Operation, stop live.Stop) e
 
 func (c *client) Resume(ctx context.Context, op *live.Operation, stop live.Stop) error {
 	return c.changeState(ctx, op, stop.ID, "Restart", nil, stateActive)
+}
+
+func (c *client) Cancel(ctx context.Context, op *live.Operation, ref live.Ref) error {
+	return c.changeState(ctx, op, ref.ID, "Cancel", cancelRequest{CancelDescription: "Cancelled through billbox"}, stateInactive)
 }
 
 // changeState posts an action that leads to a state. The provider refuses it a second time.

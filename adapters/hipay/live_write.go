@@ -22,10 +22,22 @@ func (a *account) CreateCustomer(ctx context.Context, op *live.Operation, c *can
 	return a.Sender.Write(ctx, op, a.creation(clientResource, in, a.scanFor(clientResource, "name", *in.Name)))
 }
 
+func (a *account) UpdateCustomer(ctx context.Context, op *live.Operation, c live.Customer, reference string, setting live.Setting) error {
+	in, err := a.namedClient(c.Record, reference, setting)
+	if err != nil {
+		return err
+	}
+	request := remote.Send(http.MethodPut, uriOf(clientResource, c.ID), in)
+	_, err = a.Sender.Write(ctx, op, live.Write{Name: clientResource, Request: request, Repeat: live.Harmless})
+	return err
+}
+
 func (a *account) namedClient(c *canonical.Customer, reference string, setting live.Setting) (*clientRequest, error) {
 	const longest = 200
 	in, err := clientBody(a.Translation(setting), c)
-	in.Name = new(wire.Clip(strings.TrimSpace(*in.Name), longest) + " (" + reference + ")")
+	if reference != "" {
+		in.Name = new(wire.Clip(strings.TrimSpace(*in.Name), longest) + " (" + reference + ")")
+	}
 	return in, err
 }
 
@@ -47,7 +59,7 @@ func (a *account) Invite(ctx context.Context, op *live.Operation, order live.Ord
 	if err := a.readBack(ctx, order, id, setting); err != nil {
 		return invitation, err
 	}
-	invitation.ID, invitation.Link, err = a.askPayer(ctx, op, subscriptionBill, id, order.First().Currency)
+	invitation.ID, invitation.Link, err = a.askPayer(ctx, op, subscriptionBill, id, order.First().Currency, order.Visit)
 	return invitation, err
 }
 
@@ -68,8 +80,10 @@ func (a *account) readBack(ctx context.Context, order live.Order, id string, set
 }
 
 // askPayer makes the attempt to pay a bill, and returns its id and its page.
-func (a *account) askPayer(ctx context.Context, op *live.Operation, kind billKind, bill string, currency canonical.Currency) (id, link string, err error) {
-	var in payRequest
+func (a *account) askPayer(ctx context.Context, op *live.Operation, kind billKind, bill string,
+	currency canonical.Currency, visit live.Visit,
+) (id, link string, err error) {
+	in := payRequest{URLAck: visit.Notify}
 	either(kind, &in.Subscription, &in.Invoice).Link = uriOf(string(kind), bill)
 	id, err = a.Sender.Write(ctx, op, a.creation(kind.payResource(), in, func(ctx context.Context) (string, bool, error) {
 		doc, err := a.object(ctx, string(kind), bill)
@@ -90,7 +104,7 @@ func (a *account) askPayer(ctx context.Context, op *live.Operation, kind billKin
 		return id, "", err
 	case link == "":
 		return id, "", live.Mismatch("the gateway refused the order of %s %s, so it has no page", kind, bill)
-	case asked != string(currency):
+	case asked != string(currency) && !visit.AnyCurrency:
 		return id, "", live.Mismatch("its page would ask for %.10s, not %s; correct ?currency= in the account's URL", asked, currency)
 	default:
 		return id, link, nil

@@ -22,7 +22,7 @@ import (
 // Provider implements live.Dialect.
 func (d *dialect) Provider() live.Provider {
 	return live.Provider{
-		Name: name, Title: "Syntch", Root: "/api", Currency: currency, HasTokens: true, Retries: true,
+		Name: name, Title: "Syntch", Root: "/api", Currency: currency, HasTokens: true, Retries: true, TakesCards: true,
 		Can: live.Abilities{
 			Method:    live.By("a card or check token"),
 			Subscribe: live.By("a contract that starts after today"),

@@ -1,6 +1,7 @@
 package syntch
 
 import (
+	"cmp"
 	"context"
 	"net/http"
 	"net/url"
@@ -14,10 +15,7 @@ import (
 )
 
 func (c *client) CreateCustomer(ctx context.Context, op *live.Operation, customer *canonical.Customer, setting live.Setting) (string, error) {
-	ours := *customer
-	ours.Reference = op.Reference
-	ours.Status = canonical.CustomerActive
-	in, err := customerBody(c.Translation(setting), &ours)
+	in, err := c.activeCustomer(*customer, op.Reference, setting)
 	if err != nil {
 		return "", err
 	}
@@ -33,24 +31,80 @@ func (c *client) CreateCustomer(ctx context.Context, op *live.Operation, custome
 	})
 }
 
+func (c *client) activeCustomer(customer canonical.Customer, reference string, setting live.Setting) (customerRequest, error) {
+	customer.Reference = cmp.Or(reference, customer.Reference)
+	customer.Status = canonical.CustomerActive
+	return customerBody(c.Translation(setting), &customer)
+}
+
+// UpdateCustomer leaves a status alone, unless the customer is to be billed.
+func (c *client) UpdateCustomer(ctx context.Context, op *live.Operation, customer live.Customer, reference string, setting live.Setting) error {
+	in, err := c.activeCustomer(*customer.Record, reference, setting)
+	if err != nil {
+		return err
+	}
+	if customer.Record.Status != canonical.CustomerActive {
+		in.ActivationStatus = nil
+	}
+	request := remote.Send(http.MethodPatch, "/api/customers/"+url.PathEscape(customer.ID), in)
+	_, err = c.Sender.Write(ctx, op, live.Write{Name: "customer", Request: request, Repeat: live.Harmless})
+	return err
+}
+
 func (c *client) CreateMethod(ctx context.Context, op *live.Operation, customer string, instrument *live.Instrument) (string, error) {
 	m := &instrument.Details
 	var owner *canonical.Number
 	if key, isKey := canonical.ParseNumber(customer); isKey {
 		owner = &key
 	}
-	kind := cardsSegment
 	var body codec.Type = cardRequest{CustomerKey: owner, CardNumber: &instrument.Number, ExpirationDate: new(expiry(m)), NameOnCard: &m.Holder}
 	if m.Type == canonical.Bank {
-		kind = checksSegment
-		body = checkRequest{CustomerKey: owner, AccountNumber: &instrument.Number, RoutingNumber: &instrument.Routing, NameOnCheck: &m.Holder}
+		ext, _ := extOf[methodExt](&m.Meta) // without it the gateway names what is missing
+		routing := cmp.Or(ext.Routing, instrument.Routing)
+		body = checkRequest{CustomerKey: owner, AccountNumber: &instrument.Number, RoutingNumber: &routing, NameOnCheck: &m.Holder}
 	}
-	path, err := c.merchantPath(ctx, "tokens", kind)
+	path, err := c.merchantPath(ctx, "tokens", segmentOf(m.Type))
 	if err != nil {
 		return "", err
 	}
 	request := remote.Post(path, body)
 	return c.Sender.Write(ctx, op, live.Write{Name: "token", Request: request, Repeat: live.Spare, Read: remote.ReadID(c.Sender, request, "Token")})
+}
+
+func segmentOf(kind canonical.MethodType) string {
+	if kind == canonical.Bank {
+		return checksSegment
+	}
+	return cardsSegment
+}
+
+func (c *client) SetExpiry(ctx context.Context, op *live.Operation, token string, card *canonical.PaymentMethod) error {
+	path, err := c.merchantPath(ctx, "tokens", cardsSegment, token)
+	if err != nil {
+		return err
+	}
+	request := remote.Send(http.MethodPatch, path, cardRequest{ExpirationDate: new(expiry(card))})
+	_, err = c.Sender.Write(ctx, op, live.Write{Name: "expiry", Request: request, Repeat: live.Harmless})
+	return err
+}
+
+func (c *client) RemoveMethod(ctx context.Context, op *live.Operation, token string, kind canonical.MethodType) error {
+	path, err := c.merchantPath(ctx, "tokens", segmentOf(kind), token)
+	if err != nil {
+		return err
+	}
+	return c.remove(ctx, op, "delete token", path)
+}
+
+func (c *client) remove(ctx context.Context, op *live.Operation, name, path string) error {
+	_, err := c.Sender.Write(ctx, op, live.Write{
+		Name: name, Request: remote.Send(http.MethodDelete, path, nil), Repeat: live.Harmless,
+		Find: func(ctx context.Context) (string, bool, error) {
+			_, err := c.Sender.Get(ctx, path)
+			return "", live.IsGone(err), remote.UnlessGone(err)
+		},
+	})
+	return remote.UnlessGone(err)
 }
 
 // orderBody returns the contract that an order asks for, under our reference.
@@ -163,10 +217,43 @@ func (c *client) Discard(ctx context.Context, op *live.Operation, prepared live.
 	if prepared.ID == "" {
 		return nil
 	}
-	path, err := c.contractPath(ctx, prepared.Ref)
+	return c.Cancel(ctx, op, prepared.Ref)
+}
+
+func (c *client) Cancel(ctx context.Context, op *live.Operation, ref live.Ref) error {
+	path, err := c.contractPath(ctx, ref)
 	if err != nil {
 		return err
 	}
 	_, err = c.Sender.Write(ctx, op, live.Write{Name: "delete", Request: remote.Send(http.MethodDelete, path, nil), Repeat: live.Harmless})
 	return remote.UnlessGone(err)
+}
+
+// Revise leaves the dates out unless they change, since a StartDate that has passed is refused.
+func (c *client) Revise(ctx context.Context, op *live.Operation, revision live.Revision, setting live.Setting) error {
+	if revision.Order.Customer != revision.Customer {
+		return live.ErrNotInPlace
+	}
+	in, err := c.orderBody(revision.Order, op.Reference, setting)
+	if err != nil {
+		return err
+	}
+	change := contractRequest{
+		Token: in.Token, BillAmount: in.BillAmount, TaxAmount: in.TaxAmount, TotalAmount: in.TotalAmount, EndDate: in.EndDate,
+		MaxAmount: in.MaxAmount, MaxFailures: in.MaxFailures, FailureInterval: in.FailureInterval, FailurePeriod: in.FailurePeriod,
+	}
+	if !in.MaxAmount.IsZero() { // it counts what has been paid
+		change.MaxAmount = &codec.Decimal{Amount: in.MaxAmount.Plus(revision.Paid)}
+	}
+	if revision.Redated {
+		change.StartDate = in.StartDate
+		change.BillingInterval = in.BillingInterval
+		change.BillingPeriod = in.BillingPeriod
+	}
+	path, err := c.contractPath(ctx, revision.Ref)
+	if err != nil {
+		return err
+	}
+	_, err = c.Sender.Write(ctx, op, live.Write{Name: "revise", Request: remote.Send(http.MethodPatch, path, change), Repeat: live.Harmless})
+	return err
 }

@@ -81,9 +81,9 @@ func showPnRefToken(m *canonical.PaymentMethod) (pnRefToken, error) {
 // copyMethod returns a new record of the same card or account, which has no token yet.
 func copyMethod(from *canonical.PaymentMethod, customer canonical.Number) (*canonical.PaymentMethod, error) {
 	m := &canonical.PaymentMethod{
-		Customer: customer, Type: from.Type, Holder: from.Holder, Brand: from.Brand, Last4: from.Last4,
-		ExpiryMonth: from.ExpiryMonth, ExpiryYear: from.ExpiryYear,
+		Customer: customer, Type: from.Type, Holder: from.Holder, ExpiryMonth: from.ExpiryMonth, ExpiryYear: from.ExpiryYear,
 	}
+	m.CopyNumber(from)
 	ext, err := extOf[methodExt](&from.Meta)
 	ext.OneOff = false
 	ext.UsableUntil = time.Time{}

@@ -25,6 +25,10 @@ func (tx *Tx) RecordAttempt(p *canonical.Payment, attempt canonical.Attempt, ret
 	if outcome != canonical.Approve {
 		outcome = canonical.DeclineFor(attempt.Reason)
 	}
+	if tx.isGateway() && !isNew(sub) && !p.NotBefore.IsZero() {
+		// The client sees a bill on its due date, even if the upstream's day begins earlier.
+		attempt.At = later(attempt.At, tx.midnight(sub, p.Due))
+	}
 	err = tx.asAt(attempt.At, func() error {
 		if err := tx.beginAttempt(p); err != nil {
 			return err
@@ -103,12 +107,21 @@ func (tx *Tx) RecordNoRetry(b canonical.Bundle) error {
 	return tx.refresh(b, previous)
 }
 
-// asAt does some work as if at an earlier time.
+// asAt does some work as if at another time. Only in a gateway may that be later than the clock,
+// since its upstream has a clock of its own.
 func (tx *Tx) asAt(at time.Time, work func() error) error {
 	now := tx.now
-	defer func() { tx.now = now }()
-	if at.Before(now) && CheckTime("at", at) == nil {
+	defer func() {
+		tx.now = now
+		tx.present = time.Time{}
+	}()
+	switch {
+	case CheckTime("at", at) != nil:
+	case at.Before(now):
 		tx.now = wholeSeconds(at)
+	case tx.isGateway():
+		tx.now = wholeSeconds(at)
+		tx.present = now
 	}
 	return work()
 }

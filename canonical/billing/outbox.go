@@ -1,6 +1,7 @@
 package billing
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
@@ -13,7 +14,7 @@ import (
 func (tx *Tx) Notify(d *canonical.Delivery) error {
 	d.Status, d.Attempts = canonical.DeliveryNoReceiver, []canonical.DeliveryAttempt{}
 	if d.URL != "" {
-		d.Status, d.NextAttemptAt = canonical.DeliveryPending, tx.now
+		d.Status, d.NextAttemptAt = canonical.DeliveryPending, cmp.Or(tx.present, tx.now)
 		tx.wake = true
 	}
 	if err := tx.identify(d); err != nil {

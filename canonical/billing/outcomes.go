@@ -101,6 +101,9 @@ func (tx *Tx) storeScript(subscription canonical.Number, next []canonical.Outcom
 // nextOutcome takes an outcome from the subscription's script, or else from the sandbox's. It is
 // empty if neither has one.
 func (tx *Tx) nextOutcome(p *canonical.Payment) (canonical.Outcome, error) {
+	if tx.isGateway() {
+		return tx.relayedOutcome()
+	}
 	for _, subscription := range []canonical.Number{p.Subscription, 0} {
 		next, err := tx.scriptPart(subscription, 0)
 		if err != nil {

@@ -164,6 +164,8 @@ func (tx *Tx) settleAnswer(outcome canonical.Outcome, method *canonical.PaymentM
 		return canonical.DeclineFor(canonical.ExpiredCard)
 	case method.Declines():
 		return canonical.Decline
+	case tx.relay != nil:
+		return tx.relay.Outcome
 	default:
 		return outcome
 	}

@@ -13,6 +13,7 @@ import (
 func (tx *Tx) SaveSubscription(b canonical.Bundle) error {
 	sub := b.Subscription
 	sub.Status = cmp.Or(sub.Status, canonical.SubscriptionActive)
+	tx.awaitRelayedPayer(sub)
 	save := tx.updateSubscription
 	if isNew(sub) {
 		save = tx.createSubscription

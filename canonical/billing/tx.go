@@ -21,6 +21,9 @@ type Tx struct {
 	cautions *[]Caution // a pointer, since the released Tx is comparable
 	// ledgerAt is the time of the last movement, once one has been entered.
 	ledgerAt time.Time
+	relay    *Relay
+	// present is the clock's time while something is recorded that an upstream has done at a later one.
+	present time.Time
 }
 
 // Now returns the sandbox's time, in whole seconds and UTC.

@@ -83,6 +83,9 @@ func (tx *Tx) emit(change Change, detail string) error {
 		return err
 	}
 	tx.tally.count(change)
+	if tx.relay != nil {
+		tx.relay.Changed(change)
+	}
 	for _, observer := range tx.engine.config.Observers {
 		if err := observer.Observe(tx, change); err != nil {
 			return err

@@ -21,6 +21,9 @@ func (tx *Tx) Check() error {
 	if err != nil {
 		return err
 	}
+	if tx.sandbox.Upstream != "" {
+		tx.asAwaited(want)
+	}
 	err = tx.bucket.ForEach(func(key, value []byte) error {
 		expected := len(want) > 0 && bytes.Equal(key, want[0].key)
 		switch {

@@ -17,6 +17,7 @@ const (
 	sequenceSpace = 'b' // name: the last number given
 	stateSpace    = 'c' // name: JSON
 	dueSpace      = 'd' // time, rank, number: billing work
+	awaitedSpace  = 'e' // as dueSpace: the work that a gateway leaves to its upstream
 	indexSpace    = 'i' // kind, index, number
 	outboxSpace   = 'o' // time, rank, number: webhooks to post
 	queueSpace    = 'q' // subscription, date, number, price: scheduled payments

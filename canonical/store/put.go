@@ -29,6 +29,9 @@ func (tx *Tx) Identify(record canonical.Record) (err error) {
 // Put validates and stores an identified record, and brings its indexes up to date.
 func (tx *Tx) Put(record canonical.Record) error {
 	entries, value, err := encode(record)
+	if err == nil && tx.sandbox.Upstream != "" && isBilling(record) {
+		entries, value, err = leaveToUpstream(entries, value)
+	}
 	if err != nil {
 		return err
 	}

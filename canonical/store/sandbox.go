@@ -16,6 +16,8 @@ type Sandbox struct {
 	Name   string `json:"name"`
 	Key    string `json:"key"`
 	Seed   string `json:"seed,omitzero"` // the name of the seed that it began with, if any
+	// Upstream makes it a gateway. It is the account that does its billing, without the key.
+	Upstream string `json:"upstream,omitzero"`
 	Settings
 	ExpiresAt time.Time `json:"expires_at,omitzero"` // by the real clock
 }

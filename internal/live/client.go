@@ -34,6 +34,8 @@ type Client interface {
 	Customer(ctx context.Context, id string) (Customer, error)
 	// CreateCustomer returns the new customer's id.
 	CreateCustomer(ctx context.Context, op *Operation, c *canonical.Customer, setting Setting) (string, error)
+	// UpdateCustomer sends new details. reference is the one under which CreateCustomer made it, if it did.
+	UpdateCustomer(ctx context.Context, op *Operation, c Customer, reference string, setting Setting) error
 }
 
 // Biller is a client that can start and stop billing.
@@ -49,6 +51,21 @@ type Biller interface {
 	// Stop stops billing in a way that Resume undoes.
 	Stop(ctx context.Context, op *Operation, stop Stop) error
 	Resume(ctx context.Context, op *Operation, stop Stop) error
+	// Cancel stops any subscription for good.
+	Cancel(ctx context.Context, op *Operation, ref Ref) error
+}
+
+// Reviser is a Biller that is given a schedule, and can be given another.
+type Reviser interface {
+	Revise(ctx context.Context, op *Operation, revision Revision, setting Setting) error
+}
+
+// Charger is a client that can move money at once.
+type Charger interface {
+	// Charge returns a charge or a decline.
+	Charge(ctx context.Context, op *Operation, sale Sale) (Movement, error)
+	// Refund returns the id under which News will tell of it, if it has one of its own.
+	Refund(ctx context.Context, op *Operation, refund Refund) (string, error)
 }
 
 // Vault is the client of a provider that HasTokens.
@@ -56,6 +73,13 @@ type Vault interface {
 	Method(ctx context.Context, id string) (Method, error)
 	// CreateMethod returns the new method's id.
 	CreateMethod(ctx context.Context, op *Operation, customer string, instrument *Instrument) (string, error)
+	// RemoveMethod has all later charges on a method declined.
+	RemoveMethod(ctx context.Context, op *Operation, id string, kind canonical.MethodType) error
+}
+
+// Redater is a Vault that can be told a card's new expiry without its number.
+type Redater interface {
+	SetExpiry(ctx context.Context, op *Operation, id string, card *canonical.PaymentMethod) error
 }
 
 // Inviter is the client of a provider whose payers give their methods on a page.
@@ -65,12 +89,22 @@ type Inviter interface {
 	Answer(ctx context.Context, invitation Invitation, setting Setting) (canonical.Outcome, error)
 	// Withdraw closes the page. It reports whether an approval came first that cannot be undone.
 	Withdraw(ctx context.Context, op *Operation, invitation Invitation, setting Setting) (tooLate bool, err error)
+
+	// InviteToPay makes the page of a single payment.
+	InviteToPay(ctx context.Context, op *Operation, sale Sale) (Invitation, error)
+	// Payment is Answer for such a page, with the charge or the decline if there is one.
+	Payment(ctx context.Context, invitation Invitation, setting Setting) (canonical.Outcome, Movement, error)
+	// WithdrawPayment closes such a page if the provider can. It reports whether it is closed or answered.
+	WithdrawPayment(ctx context.Context, op *Operation, invitation Invitation) (closed bool, err error)
 }
 
 // Queuer is the client of a provider that Queues.
 type Queuer interface {
 	// Extend adds charges to the end of a subscription's queue.
 	Extend(ctx context.Context, op *Operation, ref Ref, order Order, charges []canonical.Charge) error
+	// Requeue has a subscription make just some charges. known is its queue as it was last seen: a charge that
+	// has been made since is not queued again.
+	Requeue(ctx context.Context, op *Operation, ref Ref, known Queue, order Order, charges []canonical.Charge) (Queue, error)
 }
 
 // TwinFinder is a client that can find, with one request, all the subscriptions that were made under a reference.

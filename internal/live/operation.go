@@ -4,6 +4,7 @@ import (
 	"context"
 	"crypto/sha256"
 	"encoding/base32"
+	"encoding/json"
 	"errors"
 	"strings"
 	"time"
@@ -52,10 +53,18 @@ const (
 type Intent struct {
 	State   IntentState `json:"state,omitzero"`
 	Request string      `json:"request,omitzero"`
+	Repeat  Repeat      `json:"repeat,omitzero"`
 	Result  string      `json:"result,omitzero"`
 	// MissedAt is when a look for its result first found nothing.
 	MissedAt time.Time `json:"missed_at,omitzero"`
 }
+
+func (w Write) done(result string) Intent {
+	return Intent{State: Done, Request: w.String(), Repeat: w.Repeat, Result: result}
+}
+
+// Acts reports whether the intent's write does more than add a record that bills nothing.
+func (i Intent) Acts() bool { return i.Request != "" && (i.Repeat == Bills || i.Repeat == Harmless) }
 
 // Journal keeps the intents of one operation.
 type Journal interface {
@@ -79,6 +88,26 @@ type Operation struct {
 func (op *Operation) HasSent(name string) (bool, error) {
 	intent, err := op.Journal.Intent(name)
 	return intent.State != NotSent, err
+}
+
+// Remember returns what learn gave the first time, so that an operation which is begun again goes the same way
+// although its own writes have changed what there is to see.
+func Remember[T any](op *Operation, name string, learn func() (T, error)) (value T, err error) {
+	known, err := op.Journal.Intent(name)
+	switch {
+	case err != nil:
+		return value, err
+	case known.State == Done:
+		err = json.Unmarshal([]byte(known.Result), &value)
+		return value, err
+	}
+	value, err = learn()
+	if err != nil {
+		return value, err
+	}
+	text, err := json.Marshal(value)
+	op.Journal.Note(name, Intent{State: Done, Result: string(text)})
+	return value, err
 }
 
 // ErrNotSent ends an operation that is LookOnly at its first write which has not been carried out.
@@ -127,7 +156,7 @@ func (s *Sender) Write(ctx context.Context, op *Operation, w Write) (string, err
 
 // attempt writes the intent to disk, and then sends.
 func (s *Sender) attempt(ctx context.Context, op *Operation, w Write, before Intent) (Intent, error) {
-	intent := Intent{State: InDoubt, Request: w.String()}
+	intent := Intent{State: InDoubt, Request: w.String(), Repeat: w.Repeat}
 	if w.Repeat == Spare {
 		intent = before
 	} else {
@@ -147,7 +176,7 @@ func (s *Sender) attempt(ctx context.Context, op *Operation, w Write, before Int
 	}
 	switch {
 	case err == nil:
-		intent = Intent{State: Done, Request: w.String(), Result: result}
+		intent = w.done(result)
 	case !IsUnknown(err):
 		intent = before
 	}
@@ -175,7 +204,7 @@ func (s *Sender) settle(ctx context.Context, op *Operation, w Write, intent Inte
 		case err != nil:
 			return intent, err
 		case found:
-			intent = Intent{State: Done, Request: intent.Request, Result: result}
+			intent = w.done(result)
 		case w.Repeat == Harmless && !op.LookOnly:
 			return intent, nil
 		case intent.MissedAt.IsZero():
@@ -206,7 +235,7 @@ func (s *Sender) refused(ctx context.Context, op *Operation, w Write, intent Int
 		op.Journal.Note(w.Name, Intent{})
 		return "", refusal
 	}
-	op.Journal.Note(w.Name, Intent{State: Done, Request: intent.Request, Result: result})
+	op.Journal.Note(w.Name, w.done(result))
 	return result, nil
 }
 

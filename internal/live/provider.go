@@ -29,7 +29,11 @@ type Provider struct {
 	Queues bool
 	// Retries says that it tries a declined bill again, as a subscription's terms ask.
 	Retries bool
-	Can     Abilities
+	// TakesCards says that a single charge can spell out its card. OwnsMethods says that each stored method needs a customer.
+	TakesCards, OwnsMethods bool
+	// PagePath is the dialect's route for its payment page, if it has one.
+	PagePath string
+	Can      Abilities
 
 	Connect func(*Sender) Client
 }

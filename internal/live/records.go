@@ -147,6 +147,8 @@ type Cursor struct {
 	Day canonical.Date `json:"day,omitzero"`
 	// Pages has the page at which to go on, for each list that has no filter by date.
 	Pages map[string]int `json:"pages,omitzero"`
+	// Anchors has the id with which each of those pages began. It is another once earlier rows have come or gone.
+	Anchors map[string]string `json:"anchors,omitzero"`
 }
 
 // Instrument is a card or a bank account in full. It is only ever in memory, and prints as its last digits.
@@ -182,6 +184,9 @@ type Order struct {
 	Customer string         `json:"customer"`
 	// Method is the id of a stored method, or else of an Invitation that was approved.
 	Method string `json:"method,omitzero"`
+	// Repriced says that the invitation was made for another amount than the first charge has.
+	Repriced bool `json:"repriced,omitzero"`
+	Visit
 }
 
 // Charges returns those that the order calls for, up to a date.
@@ -233,6 +238,8 @@ type Invitation struct {
 	Link string `json:"link"`
 	// Subscription is the one that an approval starts, with a provider that StartsAtApproval.
 	Subscription Ref `json:"subscription,omitzero"`
+	// Invoice is the bill of a single payment, with a provider that has bills.
+	Invoice string `json:"invoice,omitzero"`
 }
 
 // Stop has what is needed to stop a subscription, and to resume it afterwards.

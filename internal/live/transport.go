@@ -122,13 +122,24 @@ func (s *Sender) noAnswer(request Request, err error, mayHaveLeft bool) error {
 
 // ApproveOnSandbox answers a billbox's payment page as its payer. It refuses any other provider's.
 func (s *Sender) ApproveOnSandbox(ctx context.Context, link string) error {
+	err := s.AnswerOnSandbox(ctx, link, "application/x-www-form-urlencoded", []byte("outcome="+canonical.Approve))
+	if _, isMismatch := errors.AsType[*MismatchError](err); isMismatch {
+		return err
+	}
+	return ctx.Err() // a second answer changes nothing, and Inviter.Answer tells whether this one arrived
+}
+
+// AnswerOnSandbox posts a payer's form to a billbox's payment page.
+func (s *Sender) AnswerOnSandbox(ctx context.Context, link, contentType string, form []byte) error {
 	page, err := url.Parse(link)
 	if err != nil || s.Sandbox() == "" {
 		return Mismatch("only a billbox's payment page can be answered in place of its payer")
 	}
 	// The link's own host is not used, since a proxy may stand before the sandbox.
-	request := Request{Method: http.MethodPost, Path: page.RequestURI(), Body: []byte("outcome=" + canonical.Approve)}
-	header := http.Header{"Content-Type": {"application/x-www-form-urlencoded"}}
-	_, _ = s.exchange(ctx, request, header) // a second answer changes nothing, and Inviter.Answer tells whether this one arrived
-	return ctx.Err()
+	request := Request{Method: http.MethodPost, Path: page.RequestURI(), Body: form}
+	reply, err := s.exchange(ctx, request, http.Header{"Content-Type": {contentType}})
+	if err == nil && reply.Status >= http.StatusBadRequest && reply.Status < http.StatusInternalServerError {
+		return &RefusedError{Request: request.String(), Status: reply.Status, Message: s.Scrub(reply.Header.Get("Billbox-Problem"))}
+	}
+	return nil // Inviter.Answer tells whether it arrived
 }

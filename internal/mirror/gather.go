@@ -80,11 +80,11 @@ func (g *Gathered) add(read []*live.Subscription) {
 // Write writes all that was gathered, a few hundred records in each call of update.
 func (g *Gathered) Write(update func(func(Mirror) error) error) error {
 	steps := []func() error{
-		func() error { return inBatches(update, g.Customers, Mirror.Customer) },
-		func() error { return inBatches(update, g.Methods, Mirror.Method) },
-		func() error { return inBatches(update, g.Read, Mirror.Subscription) },
-		func() error { return inBatches(update, g.Waiting, withNoResult(Mirror.Waiting)) },
-		func() error { return inBatches(update, g.Movements, Mirror.Movement) },
+		func() error { return InBatches(update, g.Customers, WithNoResult(Mirror.Customer)) },
+		func() error { return InBatches(update, g.Methods, WithNoResult(Mirror.Method)) },
+		func() error { return InBatches(update, g.Read, WithNoResult(Mirror.Subscription)) },
+		func() error { return InBatches(update, g.Waiting, Mirror.Waiting) },
+		func() error { return InBatches(update, g.Movements, WithNoResult(Mirror.Movement)) },
 	}
 	for _, step := range steps {
 		if err := step(); err != nil {
@@ -96,19 +96,24 @@ func (g *Gathered) Write(update func(func(Mirror) error) error) error {
 
 // Conclude calls Mirror.Conclude for each subscription that was read.
 func (g *Gathered) Conclude(update func(func(Mirror) error) error) error {
-	return inBatches(update, g.Read, withNoResult(Mirror.Conclude))
+	return InBatches(update, g.Read, Mirror.Conclude)
 }
 
-func withNoResult[T any](write func(Mirror, T) error) func(Mirror, T) (struct{}, error) {
-	return func(m Mirror, item T) (struct{}, error) { return struct{}{}, write(m, item) }
+// WithNoResult fits one of Mirror's methods to InBatches.
+func WithNoResult[T, R any](write func(Mirror, T) (R, error)) func(Mirror, T) error {
+	return func(m Mirror, item T) error {
+		_, err := write(m, item)
+		return err
+	}
 }
 
-func inBatches[T, R any](update func(func(Mirror) error) error, items []T, write func(Mirror, T) (R, error)) error {
+// InBatches writes some items, a few hundred in each call of update.
+func InBatches[T any](update func(func(Mirror) error) error, items []T, write func(Mirror, T) error) error {
 	const size = 200
 	for batch := range slices.Chunk(items, size) {
 		err := update(func(m Mirror) error {
 			for _, item := range batch {
-				if _, err := write(m, item); err != nil {
+				if err := write(m, item); err != nil {
 					return err
 				}
 			}

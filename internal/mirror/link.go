@@ -63,6 +63,16 @@ func (l Links[T]) Number(id string) canonical.Number {
 	return 0
 }
 
+// Count returns how many records are linked to one of the provider's ids.
+func (l Links[T]) Count(id string) int { return l.tx.Notes(l.series).Count(store.WithKey(id)) }
+
+// New returns the link of a record that has no number but the link's own.
+func (l Links[T]) New(facts T, ids ...string) *Link[T] {
+	link := &Link[T]{note: &canonical.Note{Series: l.series}, Facts: facts}
+	link.Add(ids...)
+	return link
+}
+
 // Add ties a record to some of the provider's ids.
 func (l Links[T]) Add(n canonical.Number, ids ...string) error {
 	link, err := l.Of(n)
@@ -85,7 +95,7 @@ func (l Links[T]) Save(link *Link[T]) error {
 
 // Delete removes a link.
 func (l Links[T]) Delete(link *Link[T]) error {
-	if link.note.ID == "" {
+	if !link.Exists() {
 		return nil
 	}
 	return l.tx.DeleteNote(link.note)
@@ -114,6 +124,9 @@ func linkIn[T any](note *canonical.Note) (*Link[T], error) {
 // Number returns the sandbox's record's.
 func (l *Link[T]) Number() canonical.Number { return l.note.Number }
 
+// Exists reports whether it has been saved.
+func (l *Link[T]) Exists() bool { return l.note.ID != "" }
+
 // ID returns the provider's first id, or nothing.
 func (l *Link[T]) ID() string {
 	if len(l.note.Keys) == 0 {
@@ -130,6 +143,22 @@ func (l *Link[T]) Add(ids ...string) {
 		}
 	}
 }
+
+// Lead makes one of the provider's ids the first.
+func (l *Link[T]) Lead(id string) {
+	if id != "" {
+		others := slices.DeleteFunc(slices.Clone(l.note.Keys), func(key string) bool { return key == id })
+		l.note.Keys = append([]string{id}, others...)
+	}
+}
+
+// Remove forgets one of the provider's ids.
+func (l *Link[T]) Remove(id string) {
+	l.note.Keys = slices.DeleteFunc(slices.Clone(l.note.Keys), func(key string) bool { return key == id })
+}
+
+// IDs returns all the provider's ids.
+func (l *Link[T]) IDs() []string { return l.note.Keys }
 
 // Bare is the Facts of a user who neither reads nor changes them.
 type Bare struct{}

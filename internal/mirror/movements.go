@@ -32,7 +32,12 @@ func (m Mirror) Movement(movement live.Movement) (isNew bool, err error) {
 	if err := m.Tx.RecordAttempt(p, attempt, m.Provider.Retries); err != nil {
 		return false, err
 	}
-	return true, links.Add(p.Number, movement.Payment)
+	link, err := links.Of(p.Number)
+	if err != nil {
+		return false, err
+	}
+	link.Lead(movement.Payment) // a retry may have an id of its own, and a refund must name the last
+	return true, links.Save(link)
 }
 
 // paymentOf returns the payment that an attempt is of: one that waits for it, or else a new one.

@@ -28,14 +28,33 @@ func (l List[T]) Each(ctx context.Context, visit func(T) error) error {
 	return err
 }
 
-// Since is Each for the rows that may be new since a cursor, and notes in next where to go on. It reads the
-// last page again, and the one before, since a deleted row moves the later ones up.
+// Since is Each for the rows that may be new since a cursor, and notes in next where to go on. It goes on at the
+// last page, unless that begins with another row than it did: earlier ones have then come or gone, and all is read.
 func (l List[T]) Since(ctx context.Context, since live.Cursor, next *live.Cursor, visit func(T) error) error {
-	last, err := l.from(ctx, max(since.Pages[l.Name]-1, 1), visit)
+	first := max(since.Pages[l.Name], 1)
+	var anchor string
+	read := l.Page
+	l.Page = func(ctx context.Context, n int) ([]T, bool, error) {
+		rows, more, err := read(ctx, n)
+		if len(rows) > 0 {
+			anchor = l.ID(rows[0])
+		}
+		if err == nil && n == first && first > 1 && anchor != since.Anchors[l.Name] {
+			return nil, false, nil
+		}
+		return rows, more, err
+	}
+	last, err := l.from(ctx, first, visit)
+	if err == nil && last == 0 && first > 1 {
+		first = 1
+		last, err = l.from(ctx, first, visit)
+	}
 	if next.Pages == nil {
 		next.Pages = map[string]int{}
+		next.Anchors = map[string]string{}
 	}
 	next.Pages[l.Name] = last
+	next.Anchors[l.Name] = anchor
 	return err
 }
 

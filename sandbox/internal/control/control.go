@@ -14,6 +14,8 @@ import (
 	"github.com/billbox/billbox/adapters"
 	"github.com/billbox/billbox/adapters/body"
 	"github.com/billbox/billbox/canonical"
+	"github.com/billbox/billbox/internal/dialguard"
+	"github.com/billbox/billbox/internal/live"
 	"github.com/billbox/billbox/sandbox/internal/exchange"
 	"github.com/billbox/billbox/sandbox/internal/journal"
 	"github.com/billbox/billbox/sandbox/internal/provider"
@@ -33,6 +35,9 @@ type Config struct {
 	AdminToken string
 	// SandboxTTL is the time to live of a created sandbox that names none. Zero is for ever.
 	SandboxTTL time.Duration
+	// Providers are the dialects that an upstream may speak, and UpstreamGuard says where one may be.
+	Providers     []live.Provider
+	UpstreamGuard dialguard.Guard
 }
 
 // API is an http.Handler.

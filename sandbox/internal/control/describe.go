@@ -18,6 +18,8 @@ type sandboxDocument struct {
 	Name string `json:"name"`
 	Key  string `json:"key"`
 	Seed string `json:"seed,omitzero"`
+	// Upstream is a gateway's account, without its key.
+	Upstream string `json:"upstream,omitzero"`
 	clockDocument
 	Strict     bool               `json:"strict"`
 	WebhookURL *string            `json:"webhook_url"`
@@ -54,6 +56,7 @@ func (d sandboxDocument) MarshalJSON() ([]byte, error) {
 func (a *API) describe(w *registry.World) (sandboxDocument, error) {
 	sb := w.Sandbox()
 	d := sandboxDocument{Name: sb.Name, Key: sb.Key, Seed: sb.Seed, Strict: sb.Strict, Examples: a.config.Dialects.Examples(sb), options: map[string]string{}}
+	d.Upstream = sb.Upstream
 	if sb.WebhookURL != "" {
 		d.WebhookURL = &sb.WebhookURL
 	}

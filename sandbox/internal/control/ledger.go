@@ -117,6 +117,9 @@ func (a *API) chargeBack(c *adapters.Call, _ *registry.World) (adapters.Reply, e
 	if err := a.bind(c, "control/ChargebackRequest", &request); err != nil {
 		return adapters.Reply{}, err
 	}
+	if err := registry.RefuseOnGateway(c.Sandbox, "given a chargeback", "it learns of them from its upstream, so make it there"); err != nil {
+		return adapters.Reply{}, err
+	}
 	if hasNullAmount(c.Body) {
 		return adapters.Reply{}, canonical.Invalid("amount", "must not be null; leave it out to take back all that is left")
 	}

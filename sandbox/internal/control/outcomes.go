@@ -25,6 +25,9 @@ func (a *API) scriptOutcomes(c *adapters.Call, _ *registry.World) (adapters.Repl
 	if err := a.bind(c, "control/Outcomes", &request); err != nil {
 		return adapters.Reply{}, err
 	}
+	if err := registry.RefuseOnGateway(c.Sandbox, "given outcomes", "its upstream decides them, so script them there"); err != nil {
+		return adapters.Reply{}, err
+	}
 	script := outcomesDocument{Next: request.Next}
 	err := c.Update(func(tx *billing.Tx) (err error) {
 		if script.Subscription, err = numberOf(tx.Subscriptions(), "subscription", strings.Trim(string(request.Subscription), `"`)); err != nil {

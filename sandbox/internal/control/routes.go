@@ -3,6 +3,7 @@ package control
 import (
 	"cmp"
 	"net/http"
+	"slices"
 
 	"github.com/billbox/billbox/adapters"
 	"github.com/billbox/billbox/sandbox/internal/exchange"
@@ -86,7 +87,7 @@ func (a *API) sandboxRoutes() []adapters.Route {
 		{Method: get, Path: "/requests/summary", Summary: "Group the journal's findings",
 			ReplySchema: "control/RequestSummary", Handle: a.inWorld(summariseRequests)},
 		{Method: del, Path: "/requests", Summary: "Clear the journal", Status: http.StatusNoContent, Handle: a.inWorld(clearRequests)},
-	}, a.recordRoutes()...)
+	}, slices.Concat(a.upstreamRoutes(), a.recordRoutes())...)
 }
 
 type healthReply struct {

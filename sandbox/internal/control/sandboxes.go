@@ -22,8 +22,9 @@ type sandboxRequest struct {
 	Seed string `json:"seed"`
 	From string `json:"from"`
 
-	Key    string `json:"key"`
-	Strict *bool  `json:"strict"`
+	Upstream string `json:"upstream"`
+	Key      string `json:"key"`
+	Strict   *bool  `json:"strict"`
 	// texts has each member that is a string or null: the two that null clears, and the
 	// options, whose names are not known here.
 	texts map[string]string
@@ -96,7 +97,7 @@ func (a *API) createSandbox(c *adapters.Call) (adapters.Reply, error) {
 	if err := a.apply(&request, sb); err != nil {
 		return adapters.Reply{}, err
 	}
-	w, err := a.worlds.Create(sb, start)
+	w, err := a.create(c, &request, sb, start)
 	if err != nil {
 		return adapters.Reply{}, err
 	}
@@ -115,6 +116,9 @@ func (a *API) startOf(r *sandboxRequest) (start billing.Start, err error) {
 		}
 		if start.From = a.worlds.ByName(r.From); start.From == nil {
 			return start, canonical.Invalid("from", "must name a sandbox; there is none called %.64q", r.From)
+		}
+		if err := registry.RefuseOnGateway(start.From, "forked", "two sandboxes would then bill through one account"); err != nil {
+			return start, err
 		}
 	}
 	if r.Now != "" {
@@ -157,6 +161,11 @@ func (a *API) patchSandbox(c *adapters.Call, w *registry.World) (adapters.Reply,
 	var request sandboxRequest
 	if err := a.bind(c, "control/SandboxPatch", &request); err != nil {
 		return adapters.Reply{}, err
+	}
+	if request.Upstream != "" {
+		if err := a.reconnect(c, w, request.Upstream); err != nil {
+			return adapters.Reply{}, err
+		}
 	}
 	if err := a.worlds.Change(w, func(sb *store.Sandbox) error { return a.apply(&request, sb) }); err != nil {
 		return adapters.Reply{}, err

@@ -24,6 +24,8 @@ const (
 	ProblemHeader = "Billbox-Problem"
 	RouteHeader   = "Billbox-Route"
 	DialectHeader = "Billbox-Dialect"
+	// PayerLinkHeader has the page of a gateway's upstream at which a payer is awaited.
+	PayerLinkHeader = "Billbox-Payer-Link"
 )
 
 // Exchange is one request on its way to its reply. Handlers fill it in, and it is sent once they have all returned.
@@ -45,6 +47,8 @@ type Exchange struct {
 	Drop string
 	// Routine keeps a request out of the log, unless that is asked for all.
 	Routine bool
+	// Recorded, if set, is told the request's id in the journal.
+	Recorded func(id int64)
 
 	writer  gin.ResponseWriter
 	began   time.Time
@@ -113,7 +117,7 @@ func (s Source) recovering(c *gin.Context) {
 			Fail(c, fmt.Errorf("panic: %v\n%s", cause, debug.Stack()))
 		}
 		x.Conclude(x.failure)
-		if x.Problem != nil && x.Problem.Kind == adapters.Unavailable {
+		if x.Problem != nil && x.Problem.Kind == adapters.Unavailable && x.Problem.Status == 0 {
 			s.Log.Error("request failed", "error", x.failure)
 		}
 	}()

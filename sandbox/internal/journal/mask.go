@@ -28,6 +28,9 @@ var (
 // for a log line. It also hides each of the given keys.
 func Mask(text string, keys ...string) string { return newMasker(keys...).text(text) }
 
+// HasCard reports whether a text holds anything that looks like a card's number.
+func HasCard(text string) bool { return maskCards(text) != text }
+
 // A masker remembers what it has hidden, because replies and warnings quote
 // the request without its field names.
 type masker struct {

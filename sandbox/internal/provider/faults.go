@@ -20,7 +20,7 @@ func (p *pipeline) strike(x *exchange.Exchange, method, path string) (faults.Fau
 }
 
 // inflict handles a request as a fault would have it.
-func inflict(x *exchange.Exchange, fault faults.Fault) error {
+func (p *pipeline) inflict(x *exchange.Exchange, fault faults.Fault) error {
 	x.Fault = fault.String()
 	x.Drop = fault.Drop
 	x.RetryAfter = fault.RetryAfter
@@ -36,7 +36,7 @@ func inflict(x *exchange.Exchange, fault faults.Fault) error {
 	case fault.Drop == faults.DropBefore:
 		return nil
 	}
-	err := x.Handle()
+	err := p.handle(x)
 	// The delay comes after the commit, so a client that gives up and tries again meets the same
 	// trap as with a slow provider.
 	select {

@@ -4,12 +4,14 @@ import (
 	"cmp"
 	"net/http"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/billbox/billbox/adapters"
 	"github.com/billbox/billbox/internal/live"
 	"github.com/billbox/billbox/sandbox/internal/exchange"
 	"github.com/billbox/billbox/sandbox/internal/findings"
+	"github.com/billbox/billbox/sandbox/internal/gateway"
 	"github.com/billbox/billbox/sandbox/internal/registry"
 )
 
@@ -41,6 +43,9 @@ func New(config Config) http.Handler {
 func (p *pipeline) serve(x *exchange.Exchange) error {
 	bodyErr := x.ReadBody(adapters.MaxBody)
 	d, method, path := p.resolve(x)
+	if d == nil && strings.HasPrefix(x.Request.URL.Path, gateway.Root) {
+		return p.takeWebhook(x)
+	}
 	if d == nil {
 		return p.refuseStray(x)
 	}
@@ -56,12 +61,12 @@ func (p *pipeline) serve(x *exchange.Exchange) error {
 		return err
 	}
 	if fault, struck := p.strike(x, method, path); struck {
-		return inflict(x, fault)
+		return p.inflict(x, fault)
 	}
-	if probe := p.Registry.Probe(); probe != nil && x.Sandbox != nil {
+	if probe := p.Registry.Probe(); probe != nil && x.Sandbox != nil && x.Sandbox.Upstream == "" {
 		return handleProbed(x, probe)
 	}
-	return x.Handle()
+	return p.handle(x)
 }
 
 // resolve returns a request's dialect, or nil, and that dialect's spelling of its method and path.
@@ -105,7 +110,9 @@ func (p *pipeline) finish(x *exchange.Exchange) {
 	}
 	if x.Request.Header[live.ViaHeader] != nil && x.Sandbox != nil && !x.At.IsZero() {
 		header.Set(live.NowHeader, x.At.Format(time.RFC3339))
-		header.Set(live.SandboxHeader, x.Sandbox.Name)
+		if x.Sandbox.Upstream == "" {
+			header.Set(live.SandboxHeader, x.Sandbox.Name)
+		}
 	}
 	if x.RetryAfter > 0 {
 		header.Set("Retry-After", strconv.Itoa(x.RetryAfter))

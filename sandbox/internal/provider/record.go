@@ -27,6 +27,9 @@ func (p *pipeline) record(x *exchange.Exchange) {
 		// A sandbox that has been entered may have given out a token, which a client uses until it expires.
 		request.Stranger = !w.Entered.Load()
 		entry.ID = w.Journal.Add(entry)
+		if x.Recorded != nil {
+			x.Recorded(entry.ID)
+		}
 	case entry.Anonymous && (x.Problem != nil || len(x.Warnings) > 0):
 		if fallback := p.Registry.Named(registry.DefaultName); fallback != nil {
 			fallback.Journal.Add(entry)

@@ -5,6 +5,7 @@ package registry
 import (
 	"cmp"
 	"crypto/rand"
+	"fmt"
 	"log/slog"
 	"strings"
 	"time"
@@ -16,6 +17,7 @@ import (
 	"github.com/billbox/billbox/internal/probe"
 	"github.com/billbox/billbox/sandbox/internal/driver"
 	"github.com/billbox/billbox/sandbox/internal/findings"
+	"github.com/billbox/billbox/sandbox/internal/gateway"
 	"github.com/billbox/billbox/sandbox/internal/journal"
 	"github.com/billbox/billbox/sandbox/internal/webhook"
 )
@@ -28,6 +30,7 @@ type Config struct {
 	Store    *store.Store
 	Dialects []adapters.Dialect
 	Sender   *webhook.Sender
+	Gateways gateway.Config
 	Log      *slog.Logger
 	Probe    probe.Probe // nil but in a drill
 }
@@ -69,7 +72,11 @@ func (r *Registry) Start() error {
 		return err
 	}
 	for _, sb := range stored {
-		if err := r.adopt(sb).Driver.CatchUp(); err != nil {
+		w, err := r.adopt(sb)
+		if err != nil {
+			return fmt.Errorf("sandbox %s: %w", sb.Name, err)
+		}
+		if err := w.Driver.CatchUp(); err != nil {
 			// Its records can still be read, and its driver goes on trying.
 			r.config.Log.Error("catching up failed", "sandbox", sb.Name, "error", err)
 		}
@@ -84,19 +91,25 @@ func (r *Registry) Stop() {
 	}
 }
 
-func (r *Registry) adopt(sb *store.Sandbox) *World {
-	w := &World{Journal: journal.New()}
+func (r *Registry) adopt(sb *store.Sandbox) (w *World, err error) {
+	w = &World{Journal: journal.New()}
 	w.current.Store(sb)
 	w.Driver = driver.New(driver.Config{
 		Engine: r.Engine, Sender: r.config.Sender.Reporting(w.watch.Posted), Policies: r.policies, Log: r.config.Log,
 		Sandbox: w.Sandbox, Faults: &w.Faults, Struck: w.noteWebhookFault, Probe: r.config.Probe,
 	})
+	if sb.Upstream != "" {
+		w.Gateway, err = gateway.New(r.config.Gateways, r.Engine, w.Sandbox)
+		if err != nil {
+			return nil, err
+		}
+	}
 	w.changing.Lock()
 	defer w.changing.Unlock()
 	r.tellBegin(w)
 	r.put(w)
 	r.armExpiry(w)
-	return w
+	return w, nil
 }
 
 // Create stores a new sandbox, giving it a name and a key if it has none.
@@ -113,7 +126,10 @@ func (r *Registry) Create(sb *store.Sandbox, start billing.Start) (*World, error
 		r.release(sb.Name, sb.Key)
 		return nil, err
 	}
-	w := r.adopt(sb)
+	w, err := r.adopt(sb)
+	if err != nil {
+		return nil, err
+	}
 	w.Driver.Kick()
 	return w, nil
 }

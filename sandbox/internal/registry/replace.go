@@ -9,6 +9,9 @@ import (
 
 // Reset returns a sandbox to its state at creation, or at its last Checkpoint.
 func (r *Registry) Reset(w *World) error {
+	if err := RefuseOnGateway(w.Sandbox(), "reset", "its upstream would go on billing what it had forgotten"); err != nil {
+		return err
+	}
 	return r.replace(w, func() error { return r.config.Store.Reset(w.Sandbox()) })
 }
 
@@ -46,6 +49,9 @@ func (r *Registry) Plant(w *World, file *snapshot.File) error {
 
 // restore checks all of a snapshot before it replaces anything, since replacing cuts a clock move short.
 func (r *Registry) restore(w *World, file *snapshot.File, charset string, install func(*store.Staged, *store.Sandbox) error) error {
+	if err := RefuseOnGateway(w.Sandbox(), "restored", "its records must stay those of its upstream"); err != nil {
+		return err
+	}
 	return snapshot.Read(file, charset, func(settings store.Settings, contents store.Stream) error {
 		if err := r.CheckSettings(settings); err != nil {
 			return err

@@ -29,3 +29,11 @@ func (r *Registry) Options() (all []adapters.Option) {
 	}
 	return append(all, adapters.BillingOptions()...)
 }
+
+// RefuseOnGateway returns the error for something that only an ordinary sandbox allows.
+func RefuseOnGateway(sb *store.Sandbox, done, reason string) error {
+	if sb.Upstream == "" {
+		return nil
+	}
+	return canonical.Conflict("%s is a gateway, which cannot be %s: %s", sb.Name, done, reason)
+}

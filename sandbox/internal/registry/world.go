@@ -11,6 +11,7 @@ import (
 	"github.com/billbox/billbox/sandbox/internal/driver"
 	"github.com/billbox/billbox/sandbox/internal/faults"
 	"github.com/billbox/billbox/sandbox/internal/findings"
+	"github.com/billbox/billbox/sandbox/internal/gateway"
 	"github.com/billbox/billbox/sandbox/internal/journal"
 )
 
@@ -19,6 +20,8 @@ type World struct {
 	Journal *journal.Journal
 	Faults  faults.Set
 	Driver  *driver.Driver
+	// Gateway is nil unless an upstream does its billing.
+	Gateway *gateway.Gateway
 	// Entered says that a request has signed in to it.
 	Entered atomic.Bool
 
@@ -37,6 +40,9 @@ func (w *World) Sandbox() *store.Sandbox {
 }
 
 func (w *World) stop() {
+	if w.Gateway != nil {
+		w.Gateway.Stop()
+	}
 	w.Driver.Stop()
 	w.changing.Lock()
 	defer w.changing.Unlock()
