@@ -172,6 +172,7 @@ func (c *client) addMovements(movements *[]live.Movement, row transfer.Document,
 		attempt.Reason = remote.ReasonFor(func(reason canonical.Reason) bool { return declineState(reason).Code == code })
 	}
 	*movements = append(*movements, attempt)
+	attempt.Undated = true // AddPay does not say when money went back
 	switch {
 	case code == codeChargedBack || code == codeDebitReturned:
 		back := attempt.UndoneBy(canonical.MovementChargeback, money.Amount, at, "")

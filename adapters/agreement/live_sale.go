@@ -4,7 +4,6 @@ import (
 	"context"
 
 	"github.com/billbox/billbox/adapters/internal/remote"
-	"github.com/billbox/billbox/adapters/internal/wire"
 	"github.com/billbox/billbox/canonical"
 	"github.com/billbox/billbox/internal/live"
 )
@@ -83,7 +82,9 @@ func (c *client) Refund(ctx context.Context, op *live.Operation, refund live.Ref
 	if err != nil {
 		return "", err
 	}
-	in := refundRequest{Amount: wire.Optional[canonical.Amount]{Present: true, Value: refund.Amount}}
+	in := struct {
+		Amount number `json:"amount"`
+	}{number{refund.Amount}}
 	_, err = c.Sender.Write(ctx, op, live.Write{
 		Name: "refund", Request: remote.Post(pathOf(paymentEntity, refund.Payment)+"/Refund", in), Repeat: live.Bills,
 		Find: func(ctx context.Context) (string, bool, error) {

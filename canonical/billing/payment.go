@@ -153,6 +153,9 @@ func (tx *Tx) noteRefusal(p *canonical.Payment) error {
 
 // settleAnswer returns what comes of a payer's answer: an approval with a bad card is a decline.
 func (tx *Tx) settleAnswer(outcome canonical.Outcome, method *canonical.PaymentMethod) canonical.Outcome {
+	if tx.relay != nil {
+		tx.relay.Offered = method
+	}
 	switch {
 	case outcome == canonical.Cancel:
 		return outcome

@@ -17,6 +17,8 @@ type Relay struct {
 	AwaitsPayer bool
 	// Changed is told of each change.
 	Changed func(Change)
+	// Offered is set to the method that a payer gives on a page, which is not always stored.
+	Offered *canonical.PaymentMethod
 }
 
 // Relay must come before the transaction's first change.

@@ -92,7 +92,9 @@ type Movement struct {
 	// Overall says that the amount is not this movement's own, but all of its type that has gone back of the
 	// payment so far, or WithRefunds all of any type. On a charge it is only the least that was charged.
 	Overall, WithRefunds bool
-	Reason               canonical.Reason
+	// Undated says that At is only that of its charge.
+	Undated bool
+	Reason  canonical.Reason
 
 	Subscription, Customer, Method string // ids, where the provider shows them
 	Reference                      string

@@ -24,6 +24,7 @@ type intake struct {
 	isQuiet bool
 	// isWhole says that nothing has been left for later, so that the cursor can move on.
 	isWhole bool
+	isFirst bool
 }
 
 func (r *reading) takeNews(ctx context.Context) error {
@@ -37,7 +38,7 @@ func (r *reading) takeNews(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	in := &intake{reading: r}
+	in := &intake{reading: r, isFirst: !cursor.Exists()}
 	began := reached(r.conn, now)
 	in.News, err = r.conn.News(ctx, cursor.Facts, settingAt(r.conn, now))
 	if err != nil {
@@ -180,6 +181,9 @@ func (in *intake) takeMovement(m mirror.Mirror, movement live.Movement) error {
 	tx := m.Tx
 	if currency := in.conn.Sender.Account.Currency; currency != "" && in.conn.Sender.Sandbox() != "" {
 		movement.Currency = currency // a billbox that stands in for the account always shows one
+	}
+	if movement.Undated && !in.isFirst { // it has happened since the last sync
+		movement.At = reached(in.conn, tx.Now())
 	}
 	payment := paymentsIn(tx).Number(movement.Payment)
 	ours := cmp.Or(paymentsIn(tx).Number(referenceKey(movement.Reference)), paymentsIn(tx).Number(subscriptionKey(movement.Subscription)))

@@ -26,6 +26,7 @@ func (g *Gateway) perform(j job, relay billing.Relay, after func(tx *billing.Tx,
 		if err := work(tx); err != nil {
 			return err
 		}
+		t.offered = relay.Offered
 		ours = after(tx, t, *key)
 		return ours
 	}

@@ -82,7 +82,8 @@ func (p *planner) planCharge(m *canonical.Movement) error {
 	if err != nil {
 		return err
 	}
-	feature, method := p.wayOfCharging(payment)
+	method := payment.PaymentMethod
+	feature := p.wayOfCharging(method)
 	if err := cmp.Or(p.require(feature), p.checkCurrency(feature, m.Money), p.refuseSecondScheduler(feature, payment)); err != nil {
 		return err
 	}
@@ -94,6 +95,13 @@ func (p *planner) planCharge(m *canonical.Movement) error {
 	switch {
 	case task.OnPage:
 		task.Customer, err = p.somebody(payment.Customer)
+	case method == 0 && p.trace.offered != nil && p.upstream.HasTokens: // an invoice keeps no method
+		once := *p.trace.offered
+		once.Customer = payment.Customer
+		if err := p.store(&once); err != nil {
+			return err
+		}
+		task.Method, task.Customer, err = p.payer(method, payment.Customer)
 	case !p.tx.PaymentMethods().Has(method):
 		return cannot(feature, "the payment has no payment method; give it one, or send its payer to its page")
 	case p.upstream.HasTokens:
@@ -111,19 +119,15 @@ func (p *planner) planCharge(m *canonical.Movement) error {
 	return err
 }
 
-// wayOfCharging returns the row of the table that a charge falls under, and the method that it is made to.
-func (p *planner) wayOfCharging(payment *canonical.Payment) (Feature, canonical.Number) {
-	method := payment.PaymentMethod
-	if made := p.trace.created[canonical.KindPaymentMethod]; method == 0 && len(made) > 0 {
-		method = made[0]
-	}
+// wayOfCharging returns the row of the table that a charge to a method falls under.
+func (p *planner) wayOfCharging(method canonical.Number) Feature {
 	switch {
 	case p.job.IsVisit || p.job.OnOwnPage:
-		return PayOnPage, method
+		return PayOnPage
 	case p.trace.given[method] != nil || !p.client.HasTokens:
-		return ChargeCard, method
+		return ChargeCard
 	default:
-		return ChargeStored, method
+		return ChargeStored
 	}
 }
 

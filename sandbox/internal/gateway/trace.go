@@ -1,7 +1,9 @@
 package gateway
 
 import (
+	"cmp"
 	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/billbox/billbox/canonical"
@@ -29,7 +31,9 @@ type trace struct {
 	records  map[handle]canonical.Record // as each was last seen, also if it has been deleted since
 	previous map[handle]canonical.Record // before its first edit
 	// given are the payment methods that have just been given a number.
-	given     map[canonical.Number]*canonical.PaymentMethod
+	given map[canonical.Number]*canonical.PaymentMethod
+	// offered is the one that a payer has given on a page.
+	offered   *canonical.PaymentMethod
 	movements []*canonical.Movement
 }
 
@@ -92,7 +96,7 @@ func before[T canonical.Record](t *trace, kind canonical.Kind, n canonical.Numbe
 
 // cardNumbers returns the numbers that the request has spelled out.
 func (t *trace) cardNumbers() (numbers []string) {
-	for _, method := range t.given {
+	for _, method := range append(slices.Collect(maps.Values(t.given)), cmp.Or(t.offered, new(canonical.PaymentMethod))) {
 		if number, _ := method.Given(); number != "" {
 			numbers = append(numbers, number)
 		}
