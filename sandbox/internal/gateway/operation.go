@@ -80,8 +80,9 @@ func (op *operation) claims() claims {
 }
 
 // hasActed reports whether it is past the point at which it could be dropped with no effect on anyone's bills.
+// A payer's approval is such a point.
 func (op *operation) hasActed() bool {
-	return slices.ContainsFunc(slices.Collect(maps.Values(op.Intents)), func(intent live.Intent) bool {
+	return op.Approval != nil || slices.ContainsFunc(slices.Collect(maps.Values(op.Intents)), func(intent live.Intent) bool {
 		isHarmlessAndSent := intent.State == live.InDoubt && intent.Repeat == live.Harmless
 		return intent.Acts() && (intent.State == live.Done || isHarmlessAndSent)
 	})

@@ -35,9 +35,11 @@ func (g *Gateway) Write(ctx context.Context, request Request, onOwnPage bool, ca
 	return g.submit(ctx, request.fingerprint(conn.Sender.Account.Key()), job{Request: &request, OnOwnPage: onOwnPage}, cause)
 }
 
-// patience bounds a client's wait. It allows for a call that times out, and for the two looks that settle it.
+// LongestWait is how long a client waits at most. It allows for a call that times out, and for the two looks that settle it.
+func LongestWait(timeout time.Duration) time.Duration { return 3 * timeout }
+
 func (g *Gateway) patience(ctx context.Context) (context.Context, context.CancelFunc) {
-	return context.WithTimeout(ctx, 3*g.config.Timeout)
+	return context.WithTimeout(ctx, LongestWait(g.config.Timeout))
 }
 
 func (g *Gateway) submit(ctx context.Context, fingerprint string, j job, cause *Cause) Result {

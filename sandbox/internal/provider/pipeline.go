@@ -64,7 +64,7 @@ func (p *pipeline) serve(x *exchange.Exchange) error {
 		return p.inflict(x, fault)
 	}
 	if probe := p.Registry.Probe(); probe != nil && x.Sandbox != nil && x.Sandbox.Upstream == "" {
-		return handleProbed(x, probe)
+		return p.handleProbed(x, probe)
 	}
 	return p.handle(x)
 }

@@ -11,12 +11,12 @@ import (
 )
 
 // handleProbed handles a request as a drill's probe would have it.
-func handleProbed(x *exchange.Exchange, p probe.Probe) (err error) {
+func (p *pipeline) handleProbed(x *exchange.Exchange, prober probe.Probe) (err error) {
 	request := probe.Request{
 		Sandbox: x.Sandbox, Dialect: x.Dialect, Method: x.Route.Method, Route: x.Route.Path,
 		Aside: x.Route.Public || x.Route.Authenticate != nil, HTTP: x.Request, Body: x.Body,
 	}
-	mishap := p.Request(request, func() int {
+	mishap := prober.Request(request, func() int {
 		err = x.Handle()
 		if err != nil {
 			return adapters.ProblemOf(err).HTTPStatus()
@@ -25,7 +25,7 @@ func handleProbed(x *exchange.Exchange, p probe.Probe) (err error) {
 	})
 	switch mishap {
 	case probe.Unavailable:
-		return inflict(x, faults.Fault{Status: http.StatusServiceUnavailable})
+		return p.inflict(x, faults.Fault{Status: http.StatusServiceUnavailable})
 	case probe.ReplyLost:
 		x.Drop = "after"
 		x.Fault = faults.Fault{Drop: x.Drop}.String()
