@@ -8,6 +8,7 @@ import (
 	"io"
 	"os"
 	"regexp"
+	"time"
 
 	"github.com/billbox/billbox/adapters"
 	"github.com/billbox/billbox/canonical/billing"
@@ -41,6 +42,10 @@ type Default struct {
 	Upstream string
 	// Examples has a working GET for each dialect.
 	Examples []Example
+	// Now is its time. It is zero if the database could not be read.
+	Now time.Time
+	// RealTime says that its clock runs by itself, from wherever it was moved.
+	RealTime bool
 }
 
 // Example is a request that works on a sandbox.
@@ -61,6 +66,12 @@ func (s *Server) Default() Default {
 	for _, example := range s.dialects.Examples(sb) {
 		described.Examples = append(described.Examples, Example(example))
 	}
+	// A read fails only on a closed database, and the rest is still true then.
+	_ = s.worlds.Engine.View(sb, func(tx *billing.Tx) error {
+		described.Now = tx.Now()
+		described.RealTime = tx.FollowsRealTime()
+		return nil
+	})
 	return described
 }
 

@@ -7,6 +7,7 @@ import (
 	"net"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/billbox/billbox/sandbox"
 )
@@ -39,6 +40,10 @@ func (g greeting) print(stdout, stderr io.Writer) {
 	if g.generatedToken {
 		facts = append(facts, [2]string{"admin token", o.AdminToken})
 	}
+	facts = append(facts, [2]string{"clock", describeClock(g.sandbox, time.Now())})
+	if g.sandbox.Upstream != "" {
+		facts = append(facts, [2]string{"upstream", g.sandbox.Upstream})
+	}
 	facts = append(facts, [2]string{"database", cmp.Or(o.DB, "ephemeral")})
 	if o.tls.cert != "" {
 		facts = append(facts, [2]string{"certificate", o.tls.cert})
@@ -66,6 +71,21 @@ func (g greeting) print(stdout, stderr io.Writer) {
 		fmt.Fprintf(&out, "\n  # %s\n  %s\n", example.Title, g.curl(example))
 	}
 	fmt.Fprintln(stderr, out.String())
+}
+
+// describeClock tells of a move made in an earlier run, since the database keeps it.
+func describeClock(sb sandbox.Default, realNow time.Time) string {
+	now := sb.Now.UTC().Format(time.RFC3339)
+	if !sb.RealTime {
+		return now + ", standing still"
+	}
+	if sb.Now.Sub(realNow) < time.Minute {
+		return now + ", following real time"
+	}
+	if sb.Upstream != "" { // a gateway cannot be reset
+		return now + ", running ahead of real time"
+	}
+	return now + ", running ahead of real time; billbox reset starts the sandbox afresh"
 }
 
 func (g greeting) curl(example sandbox.Example) string {

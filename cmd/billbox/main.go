@@ -98,6 +98,7 @@ unreadable input; 3 the target is out of reach.`,
 		newPullCommand(),
 		newMigrateCommand(),
 		newClockCommand(),
+		newResetCommand(),
 		newHealthCommand(),
 		newVersionCommand(),
 	)
