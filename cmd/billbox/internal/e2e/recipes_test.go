@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"net"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -15,19 +16,39 @@ import (
 	"github.com/goccy/go-yaml"
 )
 
-// recipe returns the code in a language from docs/recipes.md. With a mistake, it misspells a field
-// in a way that none of the recipe's own checks notices.
-func recipe(t *testing.T, language string, mistake bool) string {
+// recipe returns the code in a language from docs/recipes.md, and the command that follows it there.
+func recipe(t *testing.T, language string) (code, command string) {
 	t.Helper()
 	page := blocks(t, "docs/recipes.md")
 	i := slices.IndexFunc(page, func(b block) bool { return b.language == language })
-	if len(page) != 3 || i < 0 {
-		t.Fatalf("the page has %d recipes; want three, one of them in %s", len(page), language)
+	if i < 0 || i+1 == len(page) || page[i+1].language != "sh" {
+		t.Fatalf("the page has no recipe in %s with a command after it", language)
 	}
-	if mistake {
-		return strings.Replace(page[i].code, `"BillAmount"`, `"BillingPeriode": "YEAR", "BillAmount"`, 1)
+	return page[i].code, strings.TrimSpace(page[i+1].code)
+}
+
+// withMistake adds an unknown field to a recipe's request, which none of the recipe's own checks notices.
+func withMistake(code string) string {
+	return regexp.MustCompile(`(["']?)reference(["']?(?::| =>) ["']february["'],)`).ReplaceAllString(code, "$0 ${1}referense${2}")
+}
+
+// script is a recipe that needs a running server.
+type script struct{ language, program, file, passed string }
+
+func scripts() []script {
+	return []script{
+		{"js", "node", "billing.test.mjs", "pass 1"},
+		{"python", "python3", "test_billing.py", "Ran 1 test"},
+		{"php", "php", "billing_test.php", "told of the decline"},
 	}
-	return page[i].code
+}
+
+func (s script) need(t *testing.T) {
+	t.Helper()
+	need(t, s.program)
+	if s.program == "php" && exec.CommandContext(t.Context(), "php", "--ri", "curl").Run() != nil {
+		t.Skip("PHP's curl extension is not installed")
+	}
 }
 
 // readyJob returns the commands of the job in docs/ci.md, but for the one that installs billbox.
@@ -63,19 +84,47 @@ func runReadyJob(t *testing.T, dir, testCommand string, files map[string]string)
 	return code, stdout + stderr
 }
 
+// With an approval in place of the decline, the last webhook is another, and the recipe must notice.
+func TestARecipePassesByItsOwnCommandOnlyIfTheDeclineArrives(t *testing.T) {
+	t.Parallel()
+	for _, r := range scripts() {
+		t.Run(r.language, func(t *testing.T) {
+			t.Parallel()
+			r.need(t)
+			source, command := recipe(t, r.language)
+			for _, outcome := range []string{"decline", "approve"} {
+				dir := t.TempDir()
+				edited := regexp.MustCompile(`(\[["'])decline`).ReplaceAllString(source, "${1}"+outcome)
+				must(t, os.WriteFile(filepath.Join(dir, r.file), []byte(edited), 0o600))
+				stdout, stderr, code := run(t, dir, command)
+				printed := stdout + stderr
+				if outcome == "decline" && (code != 0 || !strings.Contains(printed, r.passed)) {
+					t.Errorf("exit %d as written:\n%s", code, printed)
+				}
+				if outcome == "approve" && (code == 0 || !strings.Contains(printed, "COMPLETE")) {
+					t.Errorf("exit %d with no decline:\n%s", code, printed)
+				}
+			}
+		})
+	}
+}
+
 func TestTheReadyJobFailsOnAMistakeInARecipeAndOnlyThen(t *testing.T) {
 	t.Parallel()
-	namesTheSandbox := regexp.MustCompile(`warning: syntch PATCH .* BillingPeriode in sandbox sb-\w+`)
-	for _, r := range []struct{ language, program, file, command, passed string }{
-		{"js", "node", "renewal.test.mjs", "node --test", "pass 1"},
-		{"python", "python3", "test_renewal.py", "python3 -m unittest", "Ran 1 test"},
-	} {
+	namesTheSandbox := regexp.MustCompile(`warning: addpay POST .* referense in sandbox sb-\w+`)
+	for _, r := range scripts() {
 		for wantCode, mistake := range []bool{false, true} {
 			t.Run(fmt.Sprint(r.language, " mistake=", mistake), func(t *testing.T) {
 				t.Parallel()
-				need(t, "make", r.program)
+				need(t, "make")
+				r.need(t)
+				source, command := recipe(t, r.language)
+				if mistake {
+					source = withMistake(source)
+				}
 				dir := t.TempDir()
-				code, printed := runReadyJob(t, dir, r.command, map[string]string{r.file: recipe(t, r.language, mistake)})
+				testsAlone := strings.TrimPrefix(command, "billbox run -- ")
+				code, printed := runReadyJob(t, dir, testsAlone, map[string]string{r.file: source})
 				if code != wantCode || !strings.Contains(printed, r.passed) || namesTheSandbox.MatchString(printed) != mistake {
 					t.Fatalf("exit %d, want %d:\n%s", code, wantCode, printed)
 				}
@@ -98,20 +147,28 @@ func TestTheReadyJobFailsIfNoTestCallsBillbox(t *testing.T) {
 	}
 }
 
-// The Go recipe has a server of its own, so it is the test that must fail.
-func TestTheGoRecipeFailsOnAMistakeAndOnlyThen(t *testing.T) {
+// The Go recipe has a server of its own, so it is the test that must fail on a mistake.
+func TestTheGoRecipeRunsFromAnEmptyModuleAndFailsOnlyOnAMistake(t *testing.T) {
 	t.Parallel()
+	offline := []string{"GOPROXY=off", "GOSUMDB=off", "GOWORK=off"}
+	if _, stderr, code := run(t, repository, "go mod graph", offline...); code != 0 {
+		t.Skipf("the module cache is not complete; run go mod download: %s", stderr)
+	}
+	// The checkout's own path, unlike a link to it, finds its packages in the build cache.
 	root, err := filepath.Abs(repository)
 	must(t, err)
-	dir := t.TempDir() // a module of its own, outside the repository
-	mistaken := strings.Replace(recipe(t, "go", true), "TestDeclinedRenewal", "TestMistaken", 1)
-	must(t, os.WriteFile(filepath.Join(dir, "billing_test.go"), []byte(recipe(t, "go", false)), 0o600))
+	setUp := strings.Replace(blocks(t, "docs/recipes.md")[0].code, "../billbox", "'"+root+"'", 1)
+	dir := t.TempDir()
+	succeed(t, dir, setUp, offline...)
+
+	// The mistaken copy shares the run, so that only one test binary is linked.
+	source, command := recipe(t, "go")
+	mistaken := strings.NewReplacer("TestDeclinedPayment", "TestMistaken", "type transaction ", "type _ ").Replace(withMistake(source))
+	must(t, os.WriteFile(filepath.Join(dir, "billing_test.go"), []byte(source), 0o600))
 	must(t, os.WriteFile(filepath.Join(dir, "mistaken_test.go"), []byte(mistaken), 0o600))
 
-	const module = "github.com/billbox/billbox"
-	stdout, stderr, _ := run(t, dir, "go mod init example.com/billing; cp '"+root+"/go.sum' .; "+
-		"go mod edit -require "+module+"@v0.0.0 -replace '"+module+"="+root+"'; go test -mod=mod -v")
-	for _, want := range []string{"--- PASS: TestDeclinedRenewal", "--- FAIL: TestMistaken", "billbox warning: PATCH", "BillingPeriode"} {
+	stdout, stderr, _ := run(t, dir, command, offline...)
+	for _, want := range []string{"--- PASS: TestDeclinedPayment", "--- FAIL: TestMistaken", "billbox warning: POST", "referense"} {
 		if !strings.Contains(stdout, want) {
 			t.Errorf("%q is not in:\n%s%s", want, stdout, stderr)
 		}
