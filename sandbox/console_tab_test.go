@@ -17,6 +17,8 @@ import (
 	"github.com/billbox/billbox/sandbox/internal/browsertest"
 )
 
+const laptopWidth, laptopHeight = 1366, 768
+
 // consoleTab is a browser on the console of a server that can be stopped and replaced at one address.
 type consoleTab struct {
 	*browsertest.Browser
@@ -24,13 +26,17 @@ type consoleTab struct {
 	url    string
 	token  string
 	server atomic.Pointer[sandbox.Server]
+	// authorization signs send's requests in. It starts as the default sandbox's, for AddPay.
+	authorization string
 }
+
+func consoleStart() time.Time { return time.Date(2030, time.January, 10, 0, 0, 0, 0, time.UTC) }
 
 // openConsole starts on 10 January 2030, so the demo subscription is due 10.00 USD on the first
 // of each month from February.
 func openConsole(t *testing.T, adminToken, fragment string) *consoleTab {
 	t.Helper()
-	c := &consoleTab{t: t, token: adminToken}
+	c := &consoleTab{t: t, token: adminToken, authorization: "Token test"}
 	c.startServer()
 	listener := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		server := c.server.Load()
@@ -41,23 +47,23 @@ func openConsole(t *testing.T, adminToken, fragment string) *consoleTab {
 	}))
 	t.Cleanup(listener.Close)
 	c.url, c.Browser = listener.URL, browsertest.New(t)
-	c.Resize(1440, 900)
+	c.Resize(laptopWidth, laptopHeight)
 	c.Open(c.url + "/" + fragment)
 	return c
 }
 
 func (c *consoleTab) startServer() {
 	c.t.Helper()
-	server := servertest.New(c.t, sandbox.Config{AdminToken: c.token, Now: time.Date(2030, time.January, 10, 0, 0, 0, 0, time.UTC)})
+	server := servertest.New(c.t, sandbox.Config{AdminToken: c.token, Now: consoleStart()})
 	c.server.Store(server)
 }
 
-// send calls the server as an integration would, with the default sandbox's AddPay credentials.
+// send calls the server as an integration would.
 func (c *consoleTab) send(method, path, body string, status int) string {
 	c.t.Helper()
 	request := httptest.NewRequest(method, c.url+path, strings.NewReader(body))
 	request.Header.Set("Content-Type", "application/json")
-	request.Header.Set("Authorization", "Token test")
+	request.Header.Set("Authorization", c.authorization)
 	reply := httptest.NewRecorder()
 	c.server.Load().ServeHTTP(reply, request)
 	if reply.Code != status {
@@ -95,6 +101,16 @@ func (c *consoleTab) sees(selector, text string) {
 func (c *consoleTab) press(within, label string) {
 	c.t.Helper()
 	c.until(`((e) => e && (e.click(), true))(` + consoleMatch(within+" :is(button:not([aria-busy]), a[href])", label) + `)`)
+}
+
+// look holds the page to a phone's width, and takes its picture there and on a laptop.
+func (c *consoleTab) look(name string) {
+	c.t.Helper()
+	c.Resize(360, 740)
+	c.until(`document.documentElement.scrollWidth <= innerWidth`)
+	c.Screenshot("console-" + name + "-phone")
+	c.Resize(laptopWidth, laptopHeight)
+	c.Screenshot("console-" + name)
 }
 
 func (c *consoleTab) hasRows(n int) {

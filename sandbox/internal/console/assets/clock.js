@@ -38,7 +38,7 @@ async function askForDate(api) {
 const [reading, moves, decline] = [h('div.reading'), h('div.group', { role: 'group', 'aria-label': 'Move the clock' }), h('div')];
 document.getElementById('clock').append(reading, moves, decline);
 
-export function drawClock(api, { name, now, real_time: running, next_work_at: next }, script) {
+export function drawClock(api, { name, now, real_time: running, next_work_at: next, upstream }, script) {
   paint(reading, [now, running, next], () => [icon('clock'), h('div',
     h('time', { datetime: now }, h('strong', date(now)), ' ', h('span', `${time(now)} UTC`)),
     h('small', running ? 'Running' : 'Stopped', h('span', ' · ', next ? `next work ${moment(next).replace(', 00:00:00', '')}` : 'nothing is waiting')))]);
@@ -47,5 +47,5 @@ export function drawClock(api, { name, now, real_time: running, next_work_at: ne
     button([icon('skip'), 'Next work'], action(() => moveToNextWork(api)), { title: 'Move to the next charge, retry or webhook' }),
     button([icon('calendar'), 'Date…'], action(() => askForDate(api))),
   ]);
-  paint(decline, [name, script[0]], () => declineControl(api, script));
+  paint(decline, [name, script[0], upstream], () => !upstream && declineControl(api, script));
 }

@@ -58,6 +58,10 @@ export const listing = (text) => h('pre.listing', { tabindex: 0 }, pretty(text))
 /** A body, with a button that copies it exactly as it came. */
 export const codeBlock = (text, what = 'the body') => h('div.code', listing(text), copyButton(what, text));
 
+/** A value in a card, with a button that copies it. */
+export const credential = (label, what, value) =>
+  h('div.card.credential', h('small', label), h('code', value), copyButton(what, value));
+
 /** Headers by name, each a value or a list of them. */
 export function headerList(headers) {
   const entries = Object.entries(headers ?? {});

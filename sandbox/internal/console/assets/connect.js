@@ -1,7 +1,7 @@
 // A sandbox's credentials and settings.
 
-import { action, copyButton } from './actions.js';
-import { curlBlock, serverURL } from './code.js';
+import { action } from './actions.js';
+import { credential, curlBlock, serverURL } from './code.js';
 import { h, paint } from './dom.js';
 import { moment } from './format.js';
 import { button, checkbox, dialectTag, field, section, select } from './parts.js';
@@ -9,14 +9,14 @@ import { deleteSandbox, forkSandbox, resetSandbox } from './sandboxes.js';
 
 const openAPILink = (name, label) => h('a', { href: `openapi/${encodeURIComponent(name)}.json`, target: '_blank' }, label);
 
-const credential = (label, what, value) => h('div.card.credential', h('small', label), h('code', value), copyButton(what, value));
-
 const example = (one) => h('article.card.example', h('header', dialectTag(one.dialect), openAPILink(one.dialect, 'OpenAPI')), curlBlock(one));
 
-function credentials({ name, key, examples, expires }) {
+function credentials({ name, key, examples, expires, isGateway }) {
   return [
     h('header.title', h('h1', `Connect to ${name}`), expires && h('span.badge.caution', `Expires ${moment(expires)} UTC`),
-      h('div.actions', button('Fork', () => forkSandbox(name)), button('Reset', () => resetSandbox(name)), button('Delete', () => deleteSandbox(name)))),
+      h('div.actions',
+        !isGateway && [button('Fork', () => forkSandbox(name)), button('Reset', () => resetSandbox(name))],
+        button('Delete', () => deleteSandbox(name, isGateway)))),
     h('p.quiet', 'Change only the host and the credentials in your integration. The key picks this sandbox in every dialect. Tests drive it through the ',
       openAPILink('control', 'control API'), '.'),
     h('div.credentials', credential('Base URL', 'the URL', serverURL()), credential('Name', 'the name', name), credential('Key', 'the key', key)),
@@ -46,7 +46,7 @@ export function connectView(api) {
   const [top, settings] = [h('div.stack'), h('div')];
   const load = async ({ sandbox }) => () => {
     const { name, key, examples, expires_at: expires, strict, webhook_url: url, hipay_totals: totals, expired_cards: expired } = sandbox;
-    paint(top, { name, key, examples, expires }, credentials);
+    paint(top, { name, key, examples, expires, isGateway: Boolean(sandbox.upstream) }, credentials);
     paint(settings, { strict, url, totals, expired }, (values) => settingsForm(api, values));
   };
   return { element: h('div.page', top, settings), load };

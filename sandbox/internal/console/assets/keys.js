@@ -6,7 +6,7 @@ import { h } from './dom.js';
 const find = (selector) => document.querySelector(selector);
 
 const shortcuts = [
-  { keys: ['1', '2', '3', '4', '5', '6', '7'], label: '1–7', does: 'Go to a page', run: (key) => find(`#nav a:nth-child(${key})`)?.click() },
+  { keys: [...'123456789'], label: '1–9', does: 'Go to a page', run: (key) => find(`#nav a:nth-child(${key})`)?.click() },
   { keys: ['j'], does: 'Next row', run: () => stepRow(1) },
   { keys: ['k'], does: 'Previous row', run: () => stepRow(-1) },
   { keys: ['Escape'], label: 'Esc', does: 'Close the details', run: () => find('main [data-key=close]')?.click() },

@@ -3,13 +3,12 @@
 import { ApiError, listSandboxes, sandboxApi, token } from './api.js';
 import { drawClock } from './clock.js';
 import { fill, h, paint } from './dom.js';
-import { words } from './format.js';
 import { missingGate, tokenGate } from './gates.js';
 import { listenForKeys } from './keys.js';
 import { poll } from './poll.js';
 import { currentRoute, href } from './route.js';
 import { drawConnection, drawNavigation, drawPicker } from './sidebar.js';
-import { viewFor, viewNames } from './views.js';
+import { viewFor, viewNames, viewsOf, viewTitle } from './views.js';
 
 const [main, banner, clock] = ['main', 'banner', 'clock'].map((id) => document.getElementById(id));
 const gate = h('div.page');
@@ -60,14 +59,16 @@ async function load(route) {
   const api = sandboxApi(route.sandbox);
   const make = viewFor(route);
   const [sandbox, summary, { next: script }] = await Promise.all([api.get(''), api.get('/requests/summary'), api.get('/outcomes')]);
+  if (!viewsOf(sandbox).includes(route.view)) return () => location.replace(href({ sandbox: route.sandbox, view: viewNames[0] }));
+  const upstream = sandbox.upstream && await api.get('/upstream');
   if (shown.make !== make || shown.sandbox !== route.sandbox) shown = { make, sandbox: route.sandbox, view: make(api) };
   const { view } = shown;
   // A view that fails, say on a filter in an old link, must leave the way out of it.
-  const drawView = await view.load({ route, sandbox, summary, script }).catch((error) => () => { throw error; });
+  const drawView = await view.load({ route, sandbox, summary, script, upstream }).catch((error) => () => { throw error; });
   return () => {
-    document.title = `${words(route.view)} · ${route.sandbox} · billbox`;
+    document.title = `${viewTitle(route.view)} · ${route.sandbox} · billbox`;
     drawPicker(names, route.sandbox);
-    drawNavigation(route, sandbox, summary);
+    drawNavigation(route, { sandbox, summary, upstream });
     drawClock(api, sandbox, script);
     show(view.element);
     drawView();

@@ -24,6 +24,23 @@ export const dialectTag = (name) => h('span.dialect', { 'data-dialect': name }, 
 
 export const recordLink = (view, number) => number && h('a', { href: linkTo(view, number) }, `#${number}`);
 
+const viewOfKind = { subscription: 'subscriptions', payment: 'payments' };
+
+/** Names a record of any kind, as a link if the console has a page for it. */
+export function recordOfKind(kind, number) {
+  const name = `${words(kind)} #${number}`;
+  return viewOfKind[kind] ? h('a', { href: linkTo(viewOfKind[kind], number) }, name) : name;
+}
+
+/** A link out of the console. An upstream chooses its own links, so anything but a web address stays text. */
+export const outsideLink = (url, label, attributes) =>
+  (/^https?:\/\//i.test(url) ? h('a', { href: url, target: '_blank', rel: 'noreferrer', ...attributes }, label) : h('code', url));
+
+/** A table that is only read. Each row is a list of cells. */
+export const reportTable = (headings, rows) => h('div.card.report', h('table',
+  h('thead', h('tr', headings.map((heading) => h('th', heading)))),
+  h('tbody', rows.map((cells) => h('tr', cells.map((cell) => h('td', cell)))))));
+
 export const empty = (symbol, title, text, ...more) => h('div.empty', icon(symbol), h('h2', title), h('p', text), more);
 
 export const section = (title, ...content) => h('section.section', h('h3', title), content);

@@ -51,7 +51,7 @@ function historyOf({ attempts, refunds, chargebacks, currency }) {
     .map(({ at, tone, what, why }) => h('li', h(`span.badge.${tone}`, what), why && h('span', why), h('time', moment(at))));
 }
 
-function paymentDetail(api, payment) {
+function paymentDetail(api, { payment, isGateway }) {
   if (!payment) return notFound('No such payment', 'The sandbox may have been reset.');
   const history = historyOf(payment);
   return [
@@ -61,7 +61,7 @@ function paymentDetail(api, payment) {
       ['Via', payment.via && words(payment.via)], ['Reference', payment.reference], ['Description', payment.description],
     ]),
     h('div.actions',
-      payment.status === 'paid' && button('Charge back…', () => askForChargeback(api, payment), { 'data-key': 'chargeback' }),
+      payment.status === 'paid' && !isGateway && button('Charge back…', () => askForChargeback(api, payment), { 'data-key': 'chargeback' }),
       history.length > 0 && h('a.button', { href: linkTo('ledger', null, { payment: payment.number }), 'data-key': 'ledger' }, 'In the ledger')),
     section('History', history.length ? h('ol.history', history) : h('p.quiet', 'Not attempted.')),
     section('Canonical record', codeBlock(JSON.stringify(payment), 'the record')),
@@ -89,7 +89,7 @@ export function paymentsView(api) {
       context: total,
       blank: () => (total ? noMatch('payments') : noneYet()),
       footer: () => pager(page, !status && !subscription && total),
-      detail: route.id && { data: chosen, render: (payment) => paymentDetail(api, payment) },
+      detail: route.id && { data: { payment: chosen, isGateway: Boolean(sandbox.upstream) }, render: (data) => paymentDetail(api, data) },
     });
   }
 

@@ -1,5 +1,6 @@
 // Beside the journal: one request with its reply, or else what is wrong with all of them.
 
+import { causedCalls } from './calls.js';
 import { codeBlock, headerList } from './code.js';
 import { h } from './dom.js';
 import { dialectTitle, moment, plural, words } from './format.js';
@@ -12,14 +13,16 @@ function message(title, { headers, body, truncated }) {
     truncated && h('p.quiet', 'The journal keeps only the start of a body this large.'), headerList(headers));
 }
 
-export function requestDetail(entry) {
+/** calls are those that it caused, if the sandbox is a gateway. */
+export function requestDetail({ entry, calls }) {
   if (!entry) return notFound('No such request', 'The journal keeps the latest requests in memory, until it is cleared or the server stops.');
   return [
     detailHeader(h('code', `${entry.method} ${entry.path}${entry.query && `?${entry.query}`}`), httpBadge(entry.reply.status)),
     facts([['Dialect', dialectTag(entry.dialect)], ['Sandbox time', moment(entry.at)], ['Took', `${entry.duration_ms.toFixed(1)} ms`]]),
     entry.fault && note('plain', 'Injected fault', entry.fault),
-    entry.problem && note('bad', 'Refused', entry.problem),
+    entry.problem && note('bad', entry.reply.status >= 500 ? 'Problem' : 'Refused', entry.problem),
     entry.warnings.map(warningNote),
+    calls && causedCalls(calls),
     message('Request', entry.request),
     message('Reply', entry.reply),
   ];

@@ -1,6 +1,7 @@
 // The journal, live.
 
 import { action } from './actions.js';
+import { readCallsOf } from './calls.js';
 import { curlBlock } from './code.js';
 import { h } from './dom.js';
 import { count, dialectTitle, moment, plural, providers } from './format.js';
@@ -79,6 +80,10 @@ export function requestsView(api) {
     const filters = JSON.stringify(query);
     const entries = await follow(api, query, known.filters === filters ? known.entries : []);
     const chosen = route.id && (entries.find(({ id }) => id === route.id) ?? await readEntry(api, route.id));
+    const calls = chosen && sandbox.upstream && await readCallsOf(api, chosen.id);
+    const detail = route.id
+      ? { data: { entry: chosen, calls }, render: requestDetail }
+      : summary.requests > 0 && { data: summary, render: findingsDetail };
     return () => {
       known = { filters, entries };
       list.draw(route, {
@@ -87,7 +92,7 @@ export function requestsView(api) {
         context: sandbox.examples,
         blank: () => (path || dialect || warnings ? noMatch('requests') : waiting(sandbox)),
         footer: () => footer(entries, query.limit),
-        detail: route.id ? { data: chosen, render: requestDetail } : summary.requests > 0 && { data: summary, render: findingsDetail },
+        detail,
       });
     };
   }

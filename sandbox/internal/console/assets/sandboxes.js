@@ -12,10 +12,22 @@ const nameField = () => field('Name', h('input', {
   title: 'Letters, digits and . _ @ + -',
 }), 'Also the user name, where a provider has one.');
 
+/** An upstream's account holds its key, so it is typed like a password. */
+export const accountField = (label, attributes, hint) => field(label, h('input', {
+  type: 'password', name: 'upstream', autocomplete: 'new-password', placeholder: 'syntch+https://NAME:KEY@host', ...attributes,
+}), hint);
+
+// A gateway has its upstream's records, and no demo data.
+function allowSeed({ target }) {
+  const { seed } = target.form.elements;
+  seed.disabled = Boolean(target.value.trim());
+  if (seed.disabled) seed.checked = false;
+}
+
 async function create(settings) {
   const given = Object.fromEntries(Object.entries(settings).filter(([, value]) => value));
   const { name } = await call('POST', 'sandboxes', { json: given });
-  location.assign(href({ sandbox: name, view: 'connect' }));
+  location.assign(href({ sandbox: name, view: given.upstream ? 'upstream' : 'connect' }));
 }
 
 export const createSandbox = () => openDialog({
@@ -23,11 +35,13 @@ export const createSandbox = () => openDialog({
   content: [
     nameField(),
     field('Stop the clock at', h('input', { type: 'date', name: 'now' }), 'Without a date the clock follows real time.'),
+    accountField('Upstream (optional)', { oninput: allowSeed },
+      'Makes a gateway, which bills through this account. With a live account, real money moves.'),
     checkbox('Add a demo customer, card and subscription', { name: 'seed', value: 'demo', checked: true }),
     checkbox('Decline cards after their expiry month', { name: 'expired_cards', value: 'decline' }),
     checkbox('Strict: refuse what the provider would refuse', { name: 'strict' }),
   ],
-  submit: (values) => create({ ...values, strict: Boolean(values.strict) }),
+  submit: (values) => create({ ...values, upstream: values.upstream.trim(), strict: Boolean(values.strict) }),
 });
 
 export const forkSandbox = (from) => openDialog({
@@ -45,9 +59,10 @@ export const resetSandbox = (name) => openDialog({
   },
 });
 
-export const deleteSandbox = (name) => openDialog({
+export const deleteSandbox = (name, isGateway) => openDialog({
   title: `Delete ${name}?`, confirm: 'Delete', danger: true,
-  content: h('p', 'Its records are removed for good, and its key stops working.'),
+  content: h('p', 'Its records are removed for good, and its key stops working.',
+    isGateway && ' Nothing is cancelled at its upstream, which goes on billing.'),
   async submit() {
     await sandboxApi(name).send('DELETE', '');
     toast(`Deleted ${name}.`);

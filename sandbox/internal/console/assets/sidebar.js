@@ -7,7 +7,7 @@ import { showKeys } from './keys.js';
 import { iconButton, select } from './parts.js';
 import { currentRoute, href } from './route.js';
 import { createSandbox } from './sandboxes.js';
-import { viewNames } from './views.js';
+import { viewsOf, viewTitle } from './views.js';
 
 const themeKey = 'billbox.theme';
 const root = document.documentElement;
@@ -40,13 +40,23 @@ export function drawPicker(names, chosen) {
   ]);
 }
 
-/** Without a sandbox there is nowhere to go, and the navigation is empty. */
-export function drawNavigation(route, sandbox, summary) {
-  const counts = sandbox && { ...sandbox.counts, requests: summary.requests };
-  const findings = summary?.findings.length;
-  const link = (view) => h('a', { href: href({ sandbox: route.sandbox, view }), 'aria-current': view === route.view && 'page', 'data-key': view },
-    icon(view), h('span', words(view)),
-    view === 'requests' && findings > 0 && h('span.badge.caution', { title: `${plural(findings, 'thing')} to fix` }, icon('warning'), findings),
-    counts[view] > 0 && h('small', count(counts[view])));
-  paint(document.getElementById('nav'), [route.sandbox, route.view, counts, findings], () => counts && viewNames.map(link));
+/** What on a page needs a person, as {tone, text, title}. */
+function alertOf(view, { summary, upstream }) {
+  const counted = (tone, n, title) => n > 0 && { tone, text: n, title };
+  if (view === 'requests') return counted('caution', summary.findings.length, `${plural(summary.findings.length, 'thing')} to fix`);
+  if (view !== 'upstream') return false;
+  if (!upstream.has_key && upstream.unknown.length === 0) return { tone: 'bad', text: 'No key' };
+  return counted('bad', upstream.unknown.length, plural(upstream.unknown.length, 'unknown operation'));
+}
+
+/** Without a sandbox there is no state and nowhere to go, and the navigation is empty. */
+export function drawNavigation(route, state) {
+  const counts = state && { ...state.sandbox.counts, requests: state.summary.requests };
+  const pages = state && viewsOf(state.sandbox).map((view) => ({ view, size: counts[view], alert: alertOf(view, state) }));
+  const link = ({ view, size, alert }) =>
+    h('a', { href: href({ sandbox: route.sandbox, view }), 'aria-current': view === route.view && 'page', 'data-key': view },
+      icon(view), h('span', viewTitle(view)),
+      alert && h(`span.badge.${alert.tone}`, { title: alert.title }, icon('warning'), alert.text),
+      size > 0 && h('small', count(size)));
+  paint(document.getElementById('nav'), [route.sandbox, route.view, pages], () => pages?.map(link));
 }

@@ -14,7 +14,7 @@ import { translateDocument } from './translate.js';
 const otherTotalNote = ({ price: { total, currency } }) => note('caution', 'The payer will be asked for another amount',
   `Its rows come to ${total} ${currency}, but HiPay’s payment page ignores quantities and the fraction of a tax rate.`);
 
-function heading(api, { sub, plan, customer, method, script, totals, query }) {
+function heading(api, { sub, plan, customer, method, script, totals, query, isGateway }) {
   const currency = sub.paid_currency ?? sub.approved?.currency ?? plan?.price.currency ?? '';
   return [
     h('header.title',
@@ -22,7 +22,7 @@ function heading(api, { sub, plan, customer, method, script, totals, query }) {
       h('h1', planName(sub, plan)), stateBadge(sub.status),
       h('span.quiet', `#${sub.number}`, sub.origin && ` · made in ${dialectTitle(sub.origin)}`),
       h('div.actions', h('a.button', { href: linkTo('payments', null, { subscription: sub.number }), 'data-key': 'payments' }, 'All its payments'),
-        declineControl(api, script, sub.number))),
+        !isGateway && declineControl(api, script, sub.number))),
     h('div.card.terms', facts([
       ['Customer', customerName(customer)],
       ['Amount', price(sub, plan, totals)],
@@ -63,7 +63,8 @@ export function subscriptionView(api) {
     const unsure = sandbox.counts.subscriptions > 1 && sandboxScript.length > 0;
     return () => {
       paint(element, 'found', () => content);
-      paint(head, { sub, plan, customer, method, script, totals: sandbox.hipay_totals, query: route.query }, (data) => heading(api, data));
+      const settings = { totals: sandbox.hipay_totals, isGateway: Boolean(sandbox.upstream) };
+      paint(head, { sub, plan, customer, method, script, query: route.query, ...settings }, (data) => heading(api, data));
       const today = sandbox.now.slice(0, 10);
       if (paint(line, { ...charges, today, status: sub.status, sure: unsure ? script.length : mostComing }, timeline)) centreOnToday(line);
       paint(views, documents, () => documents.map(dialectCard));

@@ -3,17 +3,16 @@
 import { codeBlock } from './code.js';
 import { h } from './dom.js';
 import { count, date, dialectTitle, money, plural, words } from './format.js';
-import { note, section } from './parts.js';
+import { note, reportTable, section } from './parts.js';
 
 const mostRows = 200;
 
 function table(title, headings, items, cells) {
   if (!items?.length) return null;
   const several = items.some(({ record }) => record !== items[0].record);
+  const rows = items.slice(0, mostRows).map((item) => (several ? [item.record, ...cells(item)] : cells(item)));
   return section(title,
-    h('div.card.report', h('table',
-      h('thead', h('tr', several && h('th', 'Record'), headings.map((heading) => h('th', heading)))),
-      h('tbody', items.slice(0, mostRows).map((item) => h('tr', several && h('td', item.record), cells(item).map((cell) => h('td', cell))))))),
+    reportTable(several ? ['Record', ...headings] : headings, rows),
     items.length > mostRows && h('p.quiet', `And ${count(items.length - mostRows)} more. billbox translate --report lists them all.`));
 }
 

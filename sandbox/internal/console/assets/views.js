@@ -1,16 +1,19 @@
 // The pages of a sandbox, in the order of the navigation.
 //
-// A view is made from a sandbox's API and is {element, load}. load({route, sandbox, summary, script})
+// A view is made from a sandbox's API and is {element, load}. load({route, sandbox, summary, script, upstream})
 // fetches what the view needs and returns a function that draws it, so that an answer which has
 // been overtaken can be thrown away.
 
+import { callsView } from './calls.js';
 import { connectView } from './connect.js';
+import { words } from './format.js';
 import { ledgerView } from './ledger.js';
 import { paymentsView } from './payments.js';
 import { requestsView } from './requests.js';
 import { subscriptionView } from './subscription.js';
 import { subscriptionsView } from './subscriptions.js';
 import { translateView } from './translate.js';
+import { upstreamView } from './upstream.js';
 import { webhooksView } from './webhooks.js';
 
 const views = {
@@ -21,9 +24,17 @@ const views = {
   webhooks: webhooksView,
   translate: translateView,
   connect: connectView,
+  upstream: upstreamView,
+  calls: callsView,
 };
 
+const gatewayViews = ['upstream', 'calls'];
+
 export const viewNames = Object.keys(views);
+
+export const viewsOf = (sandbox) => viewNames.filter((name) => sandbox.upstream || !gatewayViews.includes(name));
+
+export const viewTitle = (name) => (name === 'calls' ? 'Upstream calls' : words(name));
 
 /** Returns the function that makes a route's view. */
 export const viewFor = ({ view, id }) => (view === 'subscriptions' && id ? subscriptionView : views[view]);
