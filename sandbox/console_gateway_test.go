@@ -3,6 +3,7 @@ package sandbox_test
 import (
 	"fmt"
 	"net/http"
+	"path/filepath"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -87,4 +88,38 @@ func TestConsoleShowsAGatewayAndResolvesAnUnknownSale(t *testing.T) {
 			t.Errorf("%s offers something that a gateway refuses", page.address)
 		}
 	}
+}
+
+func TestConsoleListsPayerLinksAndTakesTheKeyAfterARestart(t *testing.T) {
+	t.Parallel()
+	upstream := servertest.Start(t, sandbox.Config{Now: consoleStart(), Seed: "none"})
+	account := strings.Replace(upstream, "http://", "addpay+http://default:test@", 1)
+	config := sandbox.Config{DB: filepath.Join(t.TempDir(), "gateway.db"), Now: consoleStart()}
+	c := openConsole(t, "", "#/front/upstream")
+	first, err := sandbox.New(config)
+	if err != nil {
+		t.Fatal(err)
+	}
+	c.server.Store(first)
+	c.send(http.MethodPost, "/_billbox/sandboxes",
+		fmt.Sprintf(`{"name": "front", "key": "front-key", "now": "2030-01-10", "upstream": %q}`, account), http.StatusCreated)
+	const signIn = "?username=front&api_key=front-key"
+	c.send(http.MethodPost, "/api/v1/client/"+signIn, `{"name": "Demo Payer", "email": "payer@example.com"}`, http.StatusCreated)
+	c.send(http.MethodPost, "/api/v1/subscription/"+signIn, `{"client": "/api/v1/client/1/", "period": "monthly",
+		"periodic_next_deadline": "2030-02-01", "tax": 0, "subscriptionrows": [{"description": "Seat", "price_excl_vat": 10, "qty": 1}]}`,
+		http.StatusCreated)
+	c.send(http.MethodPost, "/api/v1/paysubscription/"+signIn, `{"subscription": "/api/v1/subscription/1/"}`, http.StatusCreated)
+	c.send(http.MethodGet, strings.TrimPrefix(c.hipayPage(signIn), c.url), "", http.StatusSeeOther)
+	c.sees(".report", upstream+"/pay/")
+
+	c.server.Store(nil)
+	if err := first.Close(); err != nil {
+		t.Fatal(err)
+	}
+	c.server.Store(servertest.New(t, config))
+	c.sees("#nav", "Upstream No key")
+	c.look("no-key")
+	c.press("main", "Give the key")
+	c.Type("dialog [type=password]", account+"\r")
+	c.sees(".title", "Has its key")
 }

@@ -1,8 +1,10 @@
 package sandbox_test
 
 import (
+	"encoding/json"
 	"fmt"
 	"net/http"
+	"net/url"
 	"testing"
 )
 
@@ -39,16 +41,17 @@ func TestConsoleDeclinesForAReasonAndChargesBack(t *testing.T) {
 	c.hasRows(2)
 	c.press("#nav", "Ledger")
 	c.hasRows(3)
-	c.sees(".rows tbody tr:first-child", "10 Mar 2030, 00:00:00 Chargeback "+markup+" #2 #1 4.00 USD")
-	c.sees(".rows tbody tr:last-child", "Decline Stolen card #1 #1 10.00 USD")
-	c.Screenshot("console-ledger")
+	c.sees(".rows tbody tr:first-child", "10 Mar 2030, 00:00:00 Chargeback "+markup+" #2 #1 #1 4.00 USD")
+	c.sees(".rows tbody tr:last-child", "Decline Stolen card #1 #1 #1 10.00 USD")
+	c.look("ledger")
+	c.choose("[name=from]", "2030-02-02")
+	c.hasRows(2)
 	c.choose("[name=kind]", "charge")
 	c.hasRows(1)
 	c.press(".rows", "#2")
 	c.sees(".detail", "Visa ···· 4242")
-	c.Resize(360, 740)
-	c.until(`document.documentElement.scrollWidth <= innerWidth`)
-	c.Screenshot("console-narrow")
+	c.sees(".detail", "Customer #1")
+	c.look("movement")
 }
 
 func TestConsoleSetsExpiredCardsToDecline(t *testing.T) {
@@ -60,9 +63,22 @@ func TestConsoleSetsExpiredCardsToDecline(t *testing.T) {
 	c.choose("[name=expired_cards]", "decline")
 	c.press("main", "Save")
 	c.sees("#toasts", "Saved the settings.")
-	c.Screenshot("console-settings")
+	c.look("settings")
 	c.until(`location.hash = '#/late/subscriptions/1'`)
 	c.sees(".timeline", "1 Dec 2099 10.00 USD Next 1 Jan 2100 10.00 USD Will be declined Expired card")
+}
+
+// hipayPage returns the payment page of a sandbox's first HiPay attempt.
+func (c *consoleTab) hipayPage(signIn string) string {
+	c.t.Helper()
+	var attempt struct {
+		Page string `json:"redirect_url"`
+	}
+	stored := c.send(http.MethodGet, "/api/v1/paysubscription/1/"+signIn+"&format=json", "", http.StatusOK)
+	if err := json.Unmarshal([]byte(stored), &attempt); err != nil {
+		c.t.Fatal(err)
+	}
+	return attempt.Page
 }
 
 // Three at 10 with 20% tax come to 36.00, but HiPay ignores the quantity and asks for 12.00.
@@ -82,4 +98,13 @@ func TestConsoleShowsWhatAHiPayPayerIsAskedFor(t *testing.T) {
 	c.Screenshot("console-hipay")
 	c.press("#nav", "Subscriptions")
 	c.sees(".rows tbody tr:first-child", "12.00 EUR")
+
+	// HiPay's webhook is about an entry in its log, and only its body names the subscription.
+	answer, err := http.PostForm(c.hipayPage(signIn), url.Values{"outcome": {"approve"}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	answer.Body.Close()
+	c.press("#nav", "Webhooks")
+	c.sees(".rows", "authorization Subscription #2")
 }

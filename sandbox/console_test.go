@@ -56,7 +56,7 @@ func TestConsoleDeclinesAndBillsWithoutTouchingAProvider(t *testing.T) {
 	c.sees(".timeline", "1 Feb 2030 10.00 USD Failed 10 Feb 2030 Today 1 Mar 2030 10.00 USD Next")
 	c.press("#clock", "Next work")
 	c.sees(".timeline", "1 Mar 2030 10.00 USD Paid 1 Mar 2030 Today")
-	c.Screenshot("console-subscription")
+	c.look("subscription")
 
 	// February 2030 to March 2035 are 62 months: a page of 50, and 12 more.
 	c.send(http.MethodPost, "/_billbox/sandboxes/default/clock", `{"by": "5y"}`, http.StatusOK)
@@ -228,9 +228,10 @@ func TestConsoleTranslatesAPastedDocument(t *testing.T) {
 
 	// The example is 25.00 EUR and 20% tax a month. Syntch bills only dollars; AddPay takes any currency.
 	c.press("main", "Try an example")
+	c.sees(".translate .note.good", "Equivalent HiPay to AddPay")
+	c.look("translate")
+	c.choose("[name=to]", "syntch")
+	c.press("main", "Translate")
 	c.sees(".translate .note", "Not equivalent")
 	c.sees(".report", "30.00 EUR on 15 Jan 2031 30.00 USD on 15 Jan 2031")
-	c.until(`document.querySelector('[name=to]').value = 'addpay'`)
-	c.press("main", "Translate")
-	c.sees(".translate .note.good", "Equivalent HiPay to AddPay")
 }

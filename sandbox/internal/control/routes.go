@@ -53,6 +53,9 @@ func (a *API) sandboxRoutes() []adapters.Route {
 		{Method: get, Path: "/check", Summary: "Verify a sandbox's indexes and billing history",
 			ReplySchema: "control/Health", Handle: a.inWorld(checkSandbox)},
 
+		{Method: get, Path: "/search", Summary: "Find records by number, id, reference, token, name or e-mail address",
+			Query: []string{"q", "limit", "cursor"}, ReplySchema: "control/MatchList", Handle: a.inWorld(searchRecords)},
+
 		{Method: get, Path: "/clock", Summary: "Read the clock", ReplySchema: "control/Clock", Handle: a.inWorld(getClock)},
 		{Method: post, Path: "/clock", Summary: "Move the clock, running all that falls due",
 			RequestSchema: "control/ClockRequest", ReplySchema: "control/ClockMove", Handle: a.inWorld(a.moveClock)},

@@ -33,6 +33,11 @@ export function customerName(customer) {
   return customer.name || [customer.first_name, customer.last_name].filter(Boolean).join(' ') || `Customer ${customer.number}`;
 }
 
+/** Names a payment method, or the one that a movement has a copy of. */
+export function methodName({ brand, type, via = type, last4 }) {
+  return [brand || (via && words(via)), last4].filter(Boolean).join(' ···· ');
+}
+
 export function planName(subscription, plan) {
   return plan?.name || plan?.price.lines?.[0]?.description || subscription.reference || `Subscription ${subscription.number}`;
 }

@@ -11,6 +11,7 @@ const shortcuts = [
   { keys: ['k'], does: 'Previous row', run: () => stepRow(-1) },
   { keys: ['Escape'], label: 'Esc', does: 'Close the details', run: () => find('main [data-key=close]')?.click() },
   { keys: ['/'], does: 'Filter the list', run: () => find('.toolbar :is(input, select)')?.focus() },
+  { keys: ['f'], does: 'Find a record', run: () => find('#search input')?.select() },
   { keys: ['c'], does: 'Go to the clock', run: () => find('#clock button')?.focus() },
   { keys: ['s'], does: 'Choose a sandbox', run: () => find('#sandbox')?.focus() },
   { keys: ['?'], does: 'Show this list', run: showKeys },

@@ -71,6 +71,8 @@ export const statusFilter = (states) => choiceFilter('status', states);
 export const numberFilter = (name) =>
   filter(h('input', { type: 'number', min: 1, name, placeholder: `${words(name)} no.`, 'aria-label': `${words(name)} number` }));
 
+export const dateFilter = (name) => filter(h('label.check', words(name), h('input', { type: 'date', name })));
+
 /** Reads the page that the address names, newest first, with the cursors of its neighbours. */
 export async function readPage(api, path, { cursor, order = 'desc' }, filters) {
   const { items, next } = await api.get(path, { ...filters, cursor, order, limit: pageSize });

@@ -8,6 +8,7 @@ import { listenForKeys } from './keys.js';
 import { poll } from './poll.js';
 import { currentRoute, href } from './route.js';
 import { drawConnection, drawNavigation, drawPicker } from './sidebar.js';
+import { readUndelivered } from './undelivered.js';
 import { viewFor, viewNames, viewsOf, viewTitle } from './views.js';
 
 const [main, banner, clock] = ['main', 'banner', 'clock'].map((id) => document.getElementById(id));
@@ -58,17 +59,20 @@ async function load(route) {
 
   const api = sandboxApi(route.sandbox);
   const make = viewFor(route);
-  const [sandbox, summary, { next: script }] = await Promise.all([api.get(''), api.get('/requests/summary'), api.get('/outcomes')]);
+  const [sandbox, summary, { next: script }, { items: faults }] = await Promise.all([
+    api.get(''), api.get('/requests/summary'), api.get('/outcomes'), api.get('/faults'),
+  ]);
   if (!viewsOf(sandbox).includes(route.view)) return () => location.replace(href({ sandbox: route.sandbox, view: viewNames[0] }));
-  const upstream = sandbox.upstream && await api.get('/upstream');
+  const [upstream, undelivered] = await Promise.all([sandbox.upstream && api.get('/upstream'), readUndelivered(api, sandbox)]);
+  const state = { route, sandbox, summary, script, faults, upstream, undelivered };
   if (shown.make !== make || shown.sandbox !== route.sandbox) shown = { make, sandbox: route.sandbox, view: make(api) };
   const { view } = shown;
   // A view that fails, say on a filter in an old link, must leave the way out of it.
-  const drawView = await view.load({ route, sandbox, summary, script, upstream }).catch((error) => () => { throw error; });
+  const drawView = await view.load(state).catch((error) => () => { throw error; });
   return () => {
     document.title = `${viewTitle(route.view)} · ${route.sandbox} · billbox`;
     drawPicker(names, route.sandbox);
-    drawNavigation(route, { sandbox, summary, upstream });
+    drawNavigation(route, state);
     drawClock(api, sandbox, script);
     show(view.element);
     drawView();

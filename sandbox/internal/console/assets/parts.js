@@ -3,7 +3,7 @@
 import { h } from './dom.js';
 import { dialectTitle, words } from './format.js';
 import { icon } from './icons.js';
-import { linkTo } from './route.js';
+import { linkTo, linkToRecord } from './route.js';
 
 const tones = {
   active: 'good', paid: 'good', delivered: 'good', approve: 'good', charge: 'good',
@@ -24,13 +24,8 @@ export const dialectTag = (name) => h('span.dialect', { 'data-dialect': name }, 
 
 export const recordLink = (view, number) => number && h('a', { href: linkTo(view, number) }, `#${number}`);
 
-const viewOfKind = { subscription: 'subscriptions', payment: 'payments' };
-
-/** Names a record of any kind, as a link if the console has a page for it. */
-export function recordOfKind(kind, number) {
-  const name = `${words(kind)} #${number}`;
-  return viewOfKind[kind] ? h('a', { href: linkTo(viewOfKind[kind], number) }, name) : name;
-}
+export const recordOfKind = (kind, number) =>
+  h('a.record', { href: linkToRecord(kind, number) }, `${kind === 'delivery' ? 'Webhook' : words(kind)} #${number}`);
 
 /** A link out of the console. An upstream chooses its own links, so anything but a web address stays text. */
 export const outsideLink = (url, label, attributes) =>

@@ -6,7 +6,8 @@ import { openDialog } from './dialog.js';
 import { h } from './dom.js';
 import { customerName, date, moment, money, words } from './format.js';
 import { detailHeader, listView, noMatch, notFound, numberFilter, pager, readPage, statusFilter } from './list.js';
-import { button, dialectTag, empty, facts, field, recordLink, section, stateBadge, toneOf } from './parts.js';
+import { button, dialectTag, empty, facts, field, outsideLink, recordLink, section, stateBadge, toneOf } from './parts.js';
+import { pageOf, payerNote, waitingBadge } from './payer.js';
 import { linkTo } from './route.js';
 
 const outcomes = { approve: 'Approved', decline: 'Declined', cancel: 'Cancelled by the payer' };
@@ -20,7 +21,7 @@ const columns = [
   { title: 'Made in', kind: 'extra', cell: (payment) => dialectTag(payment.origin) },
   { title: 'Due', cell: (payment) => payment.due && date(payment.due) },
   { title: 'Amount', kind: 'number', cell: money },
-  { title: 'Status', cell: (payment) => stateBadge(payment.status) },
+  { title: 'Status', cell: ({ status, page }) => (page ? outsideLink(page, waitingBadge(), { title: 'Open its page' }) : stateBadge(status)) },
 ];
 
 function askForChargeback(api, payment) {
@@ -51,13 +52,15 @@ function historyOf({ attempts, refunds, chargebacks, currency }) {
     .map(({ at, tone, what, why }) => h('li', h(`span.badge.${tone}`, what), why && h('span', why), h('time', moment(at))));
 }
 
-function paymentDetail(api, { payment, isGateway }) {
+function paymentDetail(api, { payment, page, isGateway }) {
   if (!payment) return notFound('No such payment', 'The sandbox may have been reset.');
   const history = historyOf(payment);
   return [
-    detailHeader(`Payment #${payment.number}`, stateBadge(payment.status)),
+    detailHeader(`Payment #${payment.number}`, page ? waitingBadge() : stateBadge(payment.status)),
+    page && payerNote(page),
     facts([
       ['Amount', money(payment)], ['Due', payment.due && date(payment.due)], ['Subscription', subscriptionLink(payment)],
+      ['Customer', recordLink('customers', payment.customer)],
       ['Via', payment.via && words(payment.via)], ['Reference', payment.reference], ['Description', payment.description],
     ]),
     h('div.actions',
@@ -79,17 +82,23 @@ export function paymentsView(api) {
     ],
   });
 
-  async function load({ route, sandbox }) {
+  async function load({ route, sandbox, upstream }) {
     const { status, subscription } = route.query;
     const [page, chosen] = await Promise.all([readPage(api, '/payments', route.query, { status, subscription }), api.one('/payments', route.id)]);
-    const customers = await api.byNumber('/customers', page.rows.map((payment) => payment.customer));
+    const scheduled = [...page.rows, chosen].filter((payment) => payment?.status === 'scheduled');
+    const [customers, subscriptions] = await Promise.all([
+      api.byNumber('/customers', page.rows.map((payment) => payment.customer)),
+      api.byNumber('/subscriptions', scheduled.map((payment) => payment.subscription)),
+    ]);
+    const payerPage = (payment) => pageOf(payment, subscriptions.get(payment.subscription), { sandbox, upstream });
+    const detail = { payment: chosen, page: chosen && payerPage(chosen), isGateway: Boolean(upstream) };
     const total = sandbox.counts.payments;
     return () => list.draw(route, {
-      rows: page.rows.map((payment) => ({ ...payment, payer: customerName(customers.get(payment.customer)) })),
+      rows: page.rows.map((payment) => ({ ...payment, payer: customerName(customers.get(payment.customer)), page: payerPage(payment) })),
       context: total,
       blank: () => (total ? noMatch('payments') : noneYet()),
       footer: () => pager(page, !status && !subscription && total),
-      detail: route.id && { data: { payment: chosen, isGateway: Boolean(sandbox.upstream) }, render: (data) => paymentDetail(api, data) },
+      detail: route.id && { data: detail, render: (data) => paymentDetail(api, data) },
     });
   }
 

@@ -34,10 +34,28 @@ function finding({ kind, code, field, dialect, message: text, count, example }) 
     text, h('a.where', { href: linkTo('requests', example.id), 'data-key': `${example.id} ${code} ${field}` }, where));
 }
 
-export function findingsDetail({ requests, findings, routes }) {
+const webhookTitles = { failed: 'Webhook failed', blocked: 'Webhook blocked', pending: 'Webhook being retried' };
+
+function remedy({ status, answer, error }) {
+  if (status === 'blocked') return 'billbox may not call this host. Use a receiver on loopback, or name the host in serve --webhook-allow.';
+  if (answer) return `The receiver answered ${answer}. Answer 200 once the webhook is stored.`;
+  return `The receiver did not answer: ${error}`;
+}
+
+function webhookFinding(group) {
+  const { dialect, status, receiver, count, isPartial, number, event } = group;
+  const times = count > 1 && `${isPartial ? 'at least ' : ''}${plural(count, 'webhook')}`;
+  const where = [dialectTitle(dialect), event, times].filter(Boolean).join(' · ');
+  return note(status === 'pending' ? 'caution' : 'bad', [webhookTitles[status], ' ', h('code', receiver)],
+    remedy(group), h('a.where', { href: linkTo('webhooks', number), 'data-key': `webhook ${number}` }, where));
+}
+
+export function findingsDetail({ summary: { requests, findings, routes }, undelivered }) {
+  const notes = [...findings.map(finding), ...undelivered.map(webhookFinding)];
+  const allWell = 'No request was refused or drew a warning, and no webhook failed. Choose a request to see it in full.';
   return [
-    h('header', h('h2', findings.length ? `${plural(findings.length, 'thing')} to fix` : 'Nothing to fix'),
+    h('header', h('h2', notes.length ? `${plural(notes.length, 'thing')} to fix` : 'Nothing to fix'),
       h('span.quiet', `${plural(requests, 'request')} to ${plural(routes.length, 'route')}`)),
-    findings.length ? h('div.findings', findings.map(finding)) : note('good', null, 'No request was refused or drew a warning. Choose one to see it in full.'),
+    notes.length ? h('div.findings', notes) : note('good', null, allWell),
   ];
 }

@@ -4,7 +4,7 @@ import { action } from './actions.js';
 import { readCallsOf } from './calls.js';
 import { curlBlock } from './code.js';
 import { h } from './dom.js';
-import { count, dialectTitle, moment, plural, providers } from './format.js';
+import { count, date, dialectTitle, plural, providers, time } from './format.js';
 import { icon } from './icons.js';
 import { filter, listView, noMatch } from './list.js';
 import { button, checkbox, dialectTag, empty, httpBadge, select } from './parts.js';
@@ -19,7 +19,7 @@ const columns = [
   { title: h('span.unseen', 'Warnings'), kind: 'number', cell: marks },
   { title: 'Status', cell: (entry) => httpBadge(entry.reply.status) },
   { title: 'Dialect', kind: 'minor', cell: (entry) => dialectTag(entry.dialect) },
-  { title: 'Sandbox time', kind: 'extra quiet', cell: (entry) => moment(entry.at) },
+  { title: 'Sandbox time', kind: 'minor quiet', cell: ({ at }) => h('time.stacked', h('span', date(at)), ' ', h('span', time(at))) },
 ];
 
 function marks({ warnings, fault }) {
@@ -74,7 +74,7 @@ export function requestsView(api) {
   });
   let known = { filters: '', entries: [] };
 
-  async function load({ route, sandbox, summary }) {
+  async function load({ route, sandbox, summary, undelivered }) {
     const { path, dialect, warnings, more } = route.query;
     const query = { path, dialect, warnings, newest: true, limit: more ? mostRows : fewRows };
     const filters = JSON.stringify(query);
@@ -83,7 +83,7 @@ export function requestsView(api) {
     const calls = chosen && sandbox.upstream && await readCallsOf(api, chosen.id);
     const detail = route.id
       ? { data: { entry: chosen, calls }, render: requestDetail }
-      : summary.requests > 0 && { data: summary, render: findingsDetail };
+      : summary.requests + undelivered.length > 0 && { data: { summary, undelivered }, render: findingsDetail };
     return () => {
       known = { filters, entries };
       list.draw(route, {

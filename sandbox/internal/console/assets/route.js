@@ -24,6 +24,14 @@ function decode(segment) {
 /** The address of a view or a record in the current sandbox. */
 export const linkTo = (view, id, query) => href({ sandbox: currentRoute().sandbox, view, id, query });
 
+const viewOfKind = new Map([
+  ['customer', 'customers'], ['subscription', 'subscriptions'], ['payment', 'payments'], ['movement', 'ledger'], ['delivery', 'webhooks'],
+]);
+
+/** The address of a canonical record of any kind. */
+export const linkToRecord = (kind, number) =>
+  (viewOfKind.has(kind) ? linkTo(viewOfKind.get(kind), number) : linkTo('record', number, { kind }));
+
 export function href({ sandbox, view, id, query }) {
   return `#/${[sandbox, view, id].filter(Boolean).map(encodeURIComponent).join('/')}${queryString(query)}`;
 }

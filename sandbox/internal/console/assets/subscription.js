@@ -4,9 +4,10 @@ import { copyButton } from './actions.js';
 import { listing } from './code.js';
 import { declineControl } from './decline.js';
 import { h, paint } from './dom.js';
-import { awaitsOtherTotal, customerName, date, dialectTitle, money, planName, price, schedule } from './format.js';
+import { awaitsOtherTotal, customerName, date, dialectTitle, methodName, money, planName, price, schedule } from './format.js';
 import { icon } from './icons.js';
 import { dialectTag, empty, facts, httpBadge, iconButton, note, stateBadge, warningNote } from './parts.js';
+import { pageOf, payerNote, upstreamPage } from './payer.js';
 import { linkTo } from './route.js';
 import { centreOnToday, mostComing, readTimeline, timeline } from './timeline.js';
 import { translateDocument } from './translate.js';
@@ -14,7 +15,7 @@ import { translateDocument } from './translate.js';
 const otherTotalNote = ({ price: { total, currency } }) => note('caution', 'The payer will be asked for another amount',
   `Its rows come to ${total} ${currency}, but HiPay’s payment page ignores quantities and the fraction of a tax rate.`);
 
-function heading(api, { sub, plan, customer, method, script, totals, query, isGateway }) {
+function heading(api, { sub, plan, customer, method, script, totals, query, isGateway, page }) {
   const currency = sub.paid_currency ?? sub.approved?.currency ?? plan?.price.currency ?? '';
   return [
     h('header.title',
@@ -24,14 +25,15 @@ function heading(api, { sub, plan, customer, method, script, totals, query, isGa
       h('div.actions', h('a.button', { href: linkTo('payments', null, { subscription: sub.number }), 'data-key': 'payments' }, 'All its payments'),
         !isGateway && declineControl(api, script, sub.number))),
     h('div.card.terms', facts([
-      ['Customer', customerName(customer)],
+      ['Customer', customer ? h('a', { href: linkTo('customers', customer.number) }, customerName(customer)) : customerName()],
       ['Amount', price(sub, plan, totals)],
       ['Schedule', schedule(sub, plan)],
-      ['Pays by', method && [method.brand || method.type, method.last4 && ` ···· ${method.last4}`]],
+      ['Pays by', method && methodName(method)],
       ['Start', date(sub.start)],
       ['End', sub.end && date(sub.end)],
       ['Paid so far', money({ amount: sub.paid_total, currency })],
     ])),
+    page && payerNote(page),
     awaitsOtherTotal(sub, plan, totals) && otherTotalNote(plan),
   ];
 }
@@ -49,7 +51,7 @@ export function subscriptionView(api) {
   const content = [head, h('section.section', h('h3', 'Timeline'), line), h('section.section', h('h3', 'In every dialect'), views)];
   const element = h('div.page');
 
-  async function load({ route, sandbox, script: sandboxScript }) {
+  async function load({ route, sandbox, script: sandboxScript, upstream }) {
     const sub = await api.one('/subscriptions', route.id);
     if (!sub) {
       return () => paint(element, 'missing', () => empty('subscriptions', 'No such subscription', 'It may have been deleted, or the sandbox reset.',
@@ -61,10 +63,12 @@ export function subscriptionView(api) {
     ]);
     // The sandbox's script may be spent on another subscription first, unless there is no other.
     const unsure = sandbox.counts.subscriptions > 1 && sandboxScript.length > 0;
+    const [first] = charges.coming;
+    const page = upstreamPage(upstream, 'subscription', sub.number) ?? (first && pageOf(first, sub, { sandbox, upstream }));
     return () => {
       paint(element, 'found', () => content);
       const settings = { totals: sandbox.hipay_totals, isGateway: Boolean(sandbox.upstream) };
-      paint(head, { sub, plan, customer, method, script, query: route.query, ...settings }, (data) => heading(api, data));
+      paint(head, { sub, plan, customer, method, script, page, query: route.query, ...settings }, (data) => heading(api, data));
       const today = sandbox.now.slice(0, 10);
       if (paint(line, { ...charges, today, status: sub.status, sure: unsure ? script.length : mostComing }, timeline)) centreOnToday(line);
       paint(views, documents, () => documents.map(dialectCard));

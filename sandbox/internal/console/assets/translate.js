@@ -51,7 +51,10 @@ function onkeydown({ key, ctrlKey, metaKey }) {
   if (key === 'Enter' && (ctrlKey || metaKey)) form.requestSubmit();
 }
 
+// The example is in euros, which AddPay bills and Syntch does not.
 function tryExample() {
+  form.reset();
+  form.elements.to.value = 'addpay';
   translateDocument(JSON.stringify({
     client: '/api/v1/client/1/', ref_contrat: 'example', period: 'monthly', periodic_next_deadline: `${Number(today.slice(0, 4)) + 1}-01-15`,
     tax: '20.00', subscriptionrows: [{ description: 'Team plan', price_excl_vat: '25.00', qty: '1' }],
