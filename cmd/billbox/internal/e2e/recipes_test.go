@@ -29,7 +29,7 @@ func recipe(t *testing.T, language string) (code, command string) {
 
 // withMistake adds an unknown field to a recipe's request, which none of the recipe's own checks notices.
 func withMistake(code string) string {
-	return regexp.MustCompile(`(["']?)reference(["']?(?::| =>) ["']february["'],)`).ReplaceAllString(code, "$0 ${1}referense${2}")
+	return regexp.MustCompile(`(["']?)reference(["']?(?::| =>) ["']february["'],)`).ReplaceAllString(code, "$0 ${1}reference_no${2}")
 }
 
 // script is a recipe that needs a running server.
@@ -111,7 +111,7 @@ func TestARecipePassesByItsOwnCommandOnlyIfTheDeclineArrives(t *testing.T) {
 
 func TestTheReadyJobFailsOnAMistakeInARecipeAndOnlyThen(t *testing.T) {
 	t.Parallel()
-	namesTheSandbox := regexp.MustCompile(`warning: addpay POST .* referense in sandbox sb-\w+`)
+	namesTheSandbox := regexp.MustCompile(`warning: addpay POST .* reference_no in sandbox sb-\w+`)
 	for _, r := range scripts() {
 		for wantCode, mistake := range []bool{false, true} {
 			t.Run(fmt.Sprint(r.language, " mistake=", mistake), func(t *testing.T) {
@@ -168,7 +168,7 @@ func TestTheGoRecipeRunsFromAnEmptyModuleAndFailsOnlyOnAMistake(t *testing.T) {
 	must(t, os.WriteFile(filepath.Join(dir, "mistaken_test.go"), []byte(mistaken), 0o600))
 
 	stdout, stderr, _ := run(t, dir, command, offline...)
-	for _, want := range []string{"--- PASS: TestDeclinedPayment", "--- FAIL: TestMistaken", "billbox warning: POST", "referense"} {
+	for _, want := range []string{"--- PASS: TestDeclinedPayment", "--- FAIL: TestMistaken", "billbox warning: POST", "reference_no"} {
 		if !strings.Contains(stdout, want) {
 			t.Errorf("%q is not in:\n%s%s", want, stdout, stderr)
 		}
