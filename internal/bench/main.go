@@ -34,7 +34,7 @@ func main() {
 	b := new(bench)
 	flag.DurationVar(&b.duration, "duration", 5*time.Second, "length of each load")
 	flag.IntVar(&b.repeats, "repeats", 3, "loads for each figure, of which the median counts")
-	only := flag.String("only", "speed,clock,scale,growth,snapshot,files,migrate", "the parts to run")
+	only := flag.String("only", "speed,clock,scale,growth,snapshot,files,migrate,gateway", "the parts to run")
 	baseline := flag.String("baseline", "", "serve the gin and bbolt baseline on this address (used by the run itself)")
 	flag.Parse()
 	if *baseline != "" {
@@ -76,7 +76,7 @@ func (b *bench) run(parts []string) (err error) {
 	output(build)
 	measures := map[string]func(){
 		"speed": b.speed, "clock": b.clock, "scale": b.scale, "growth": b.growth, "snapshot": b.snapshot, "files": b.files,
-		"migrate": b.migrate,
+		"migrate": b.migrate, "gateway": b.gateway,
 	}
 	for _, part := range parts {
 		if measures[part] == nil {

@@ -73,7 +73,7 @@ func (g *Gathered) add(read []*live.Subscription) {
 			known[m.ID] = true
 		}
 	}
-	g.Movements = append(own, slices.DeleteFunc(g.Movements, func(m live.Movement) bool { return known[m.ID] })...)
+	g.Movements = slices.Concat(own, slices.DeleteFunc(g.Movements, func(m live.Movement) bool { return known[m.ID] }))
 	slices.SortStableFunc(g.Movements, func(a, b live.Movement) int { return a.At.Compare(b.At) })
 }
 
