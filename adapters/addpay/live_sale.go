@@ -16,6 +16,7 @@ func (r transactionRequest) forVisit(visit live.Visit) transactionRequest {
 	given := visit.Instrument
 	if given == nil {
 		r.ReturnURL = unlessZero(visit.Return)
+		r.Service = unlessZero(serviceRequest{Key: showService(visit.Via).Value.Key})
 		return r
 	}
 	m := &given.Details

@@ -36,7 +36,7 @@ func (c *client) standingOf(ctx context.Context, guid string) (s standing, err e
 // Revise changes only an agreement that has no other subscription. The start moves first, so that a new
 // frequency cannot fall due before it.
 func (c *client) Revise(ctx context.Context, op *live.Operation, revision live.Revision, _ live.Setting) error {
-	was, err := live.Remember(op, "standing", func() (standing, error) { return c.standingOf(ctx, revision.ID) })
+	was, err := live.Remember(op, "subscription and agreement", func() (standing, error) { return c.standingOf(ctx, revision.ID) })
 	if err != nil {
 		return err
 	}

@@ -16,6 +16,8 @@ type Visit struct {
 	Notify string `json:"notify,omitzero"`
 	// AnyCurrency takes the account's word for what its page asks in. A billbox that stands in for it always shows one.
 	AnyCurrency bool `json:"any_currency,omitzero"`
+	// Via, if set, is the only way to pay that the page may offer.
+	Via canonical.MethodType `json:"via,omitzero"`
 	// Instrument spares the payer the page, at a provider that TakesCards.
 	Instrument *Instrument `json:"-"`
 }

@@ -147,5 +147,5 @@ func (g *Gateway) recordVisit(f *flight, r *run) landing {
 	for _, made := range r.subscriptions {
 		opened = cmp.Or(opened, made.page)
 	}
-	return landing{Result: Result{PayerLink: opened.Invitation.Link}}
+	return landing{Result: Result{PayerLink: opened.Invitation.Link, Warnings: f.losses}}
 }

@@ -34,6 +34,8 @@ type tie struct {
 	// Given are its terms, unless the upstream has a Queue. They are nil if a change was left half done.
 	Given *canonical.Bundle `json:"given,omitzero"`
 	Queue live.Queue        `json:"queue,omitzero"`
+	// Disordered says that a change of the Queue was left half done.
+	Disordered bool `json:"disordered,omitzero"`
 	// Notify is where the upstream posts the webhooks of its payments.
 	Notify string `json:"notify,omitzero"`
 

@@ -2,6 +2,7 @@ package gateway_test
 
 import (
 	"cmp"
+	"crypto/md5"
 	"encoding/base64"
 	"encoding/json"
 	"fmt"
@@ -84,6 +85,10 @@ func (m *merchant) exchange(method, target, body string, headers ...string) repl
 		request.Header.Set("Content-Type", "application/x-www-form-urlencoded")
 	} else {
 		m.sign(request.Header)
+		if m.dialect == "agreement" {
+			request.Header.Set("Content-MD5", fmt.Sprintf("%X", md5.Sum([]byte(body))))
+			request.Header.Set("Content-Type", "application/json; charset=utf-8")
+		}
 	}
 	for i := 0; i < len(headers); i += 2 {
 		request.Header.Set(headers[i], headers[i+1])

@@ -2,6 +2,7 @@ package gateway
 
 import (
 	"context"
+	"errors"
 	"net/http"
 	"net/url"
 	"strings"
@@ -11,6 +12,7 @@ import (
 	"github.com/billbox/billbox/canonical/billing"
 	"github.com/billbox/billbox/internal/live"
 	"github.com/billbox/billbox/internal/mirror"
+	"github.com/billbox/billbox/sandbox/internal/journal"
 )
 
 // returnedParameter marks the link by which the upstream's page sends its payer back.
@@ -34,23 +36,30 @@ func (g *Gateway) Visit(ctx context.Context, request Request, cause *Cause) (_ R
 	result := g.wayToPay(ctx, conn, request, cause)
 	isPost := request.Method == http.MethodPost
 	if result.PayerLink != "" && isPost && conn.Sender.Sandbox() != "" {
-		// A test answers the page that it was given, and need not know that it stands for another.
-		if err := conn.Sender.AnswerOnSandbox(ctx, result.PayerLink, request.Header.Get("Content-Type"), []byte(request.Body)); err != nil {
-			return Result{Err: ProblemOf(err)}, true
-		}
-		result = g.wayToPay(ctx, conn, request, cause)
+		result = g.passAnswerOn(ctx, conn, request, cause, result)
 	}
 	_, query, _ := strings.Cut(request.URI, "?")
 	values, _ := url.ParseQuery(query) // what cannot be read marks nothing
 	switch {
 	case result.PayerLink != "":
 		header := http.Header{"Location": {result.PayerLink}, "Cache-Control": {"no-store"}, "Referrer-Policy": {"same-origin"}}
-		return Result{Reply: adapters.Reply{Status: http.StatusSeeOther, Header: header}}, true
+		return Result{Reply: adapters.Reply{Status: http.StatusSeeOther, Header: header}, Warnings: result.Warnings}, true
 	case result.changedNothing:
 		return result, isPost || values.Has(returnedParameter) // a second answer leads where the first did
 	default:
 		return result, result.Err != nil
 	}
+}
+
+// passAnswerOn lets a test answer the page that it was given, although that stands for a billbox upstream's.
+func (g *Gateway) passAnswerOn(ctx context.Context, conn *live.Connection, request Request, cause *Cause, opened Result) Result {
+	err := conn.Sender.AnswerOnSandbox(ctx, opened.PayerLink, request.Header.Get("Content-Type"), []byte(request.Body))
+	if refusal, isRefusal := errors.AsType[*live.RefusedError](err); isRefusal {
+		return Result{Err: &adapters.Problem{Kind: adapters.Invalid, Status: refusal.Status, Message: journal.Mask(refusal.Message)}}
+	}
+	result := g.wayToPay(ctx, conn, request, cause)
+	result.Warnings = append(result.Warnings, opened.Warnings...)
+	return result
 }
 
 // wayToPay takes any answer from the upstream's page, and returns the link of that page if it still waits.

@@ -92,6 +92,9 @@ func (g *Gateway) begin(ctx context.Context, f *flight, conn *live.Connection) (
 		case found.op != nil:
 			f.op = found.op
 			f.losses = found.losses
+			if f.job.IsVisit { // which has no second pass to warn again
+				f.losses = append(result.Warnings, f.losses...)
+			}
 			return landing{}, false
 		case found.isBehind:
 			mayCatchUp = false

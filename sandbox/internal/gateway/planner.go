@@ -83,6 +83,9 @@ func (p *planner) visit() live.Visit {
 	}
 	if p.job.IsVisit {
 		visit.Return = request.BaseURL + request.path() + "?" + returnedParameter + "=1"
+		if asked, isPayment := p.trace.previous[subjectOf(p.trace)].(*canonical.Payment); isPayment {
+			visit.Via = asked.Via
+		}
 	}
 	return visit
 }

@@ -99,9 +99,9 @@ func (p *planner) planSubscription(n canonical.Number) error {
 	s.wish = wishOf(s.Outlook, was, today)
 	switch hasCharges := len(s.wish.charges) > 0; {
 	case !p.mayBill(s) && sub.Status != canonical.SubscriptionCompleted:
-		return p.stop(s, toHold, was.bills())
+		return p.stop(s, toHold, was.bills() || was.Disordered)
 	case !hasCharges:
-		return p.stop(s, toHold, was.bills() && len(p.given(was, s.wish.from)) > 0)
+		return p.stop(s, toHold, was.Disordered || (was.bills() && p.hasChargesLeft(was, s.wish.from)))
 	case sub.PaymentMethod == 0 && !was.exists():
 		return p.judgeAhead(s)
 	default:
@@ -232,7 +232,7 @@ func (p *planner) bill(s *subject) error {
 	if needsOrder := !was.exists() || task.Replaces || (task.Revises && task.Kept == nil); needsOrder && task.Doubt != "" {
 		return p.giveUp(s, feature)
 	}
-	if feature == Subscribe {
+	if feature == Subscribe && !was.Awaits {
 		p.warnOfLosses(s.Subscription)
 	}
 	if task.Replaces && task.Approved == nil && !task.HasCard {
@@ -325,10 +325,15 @@ func (p *planner) given(was tie, from canonical.Date) (charges []canonical.Charg
 	return charges
 }
 
+func (p *planner) hasChargesLeft(was tie, from canonical.Date) bool {
+	isUntold := was.Given == nil && !p.upstream.Queues
+	return isUntold || len(p.given(was, from)) > 0
+}
+
 func (p *planner) differs(s *subject) bool {
 	was := s.task.Tie
 	if p.upstream.Queues {
-		return !live.SameCharges(p.given(was, s.wish.from), s.task.Charges)
+		return was.Disordered || !live.SameCharges(p.given(was, s.wish.from), s.task.Charges)
 	}
 	if was.Given == nil || (p.upstream.Retries && was.Given.Subscription.Retry != s.Subscription.Retry) {
 		return true

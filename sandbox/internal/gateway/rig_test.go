@@ -57,6 +57,7 @@ func must(t *testing.T, err error) {
 // servers are one that has the upstreams, and one that has the gateways.
 type servers struct {
 	upstreams, gateways string
+	now                 string // of its sandboxes, unless that is the usual start
 	serial              atomic.Int64
 }
 
@@ -150,7 +151,7 @@ func (b *box) expectMoney(want ...string) {
 type rig struct {
 	t                 *testing.T
 	gateway, upstream *box
-	account           string
+	account, now      string
 	proxy             *faultproxy.Proxy
 	receiver          *receiver
 	*merchant
@@ -167,8 +168,8 @@ func currencyOf(client, upstream string) string {
 // newUpstream returns a rig that has no gateway yet.
 func (s *servers) newUpstream(t *testing.T, client, upstream string) *rig {
 	name := fmt.Sprint("box", s.serial.Add(1))
-	r := &rig{t: t, proxy: faultproxy.New(t, s.upstreams), receiver: newReceiver(t)}
-	r.upstream = newBox(t, s.upstreams, sandboxRequest{Name: "up-" + name, Key: upstreamKey + name, Strict: true})
+	r := &rig{t: t, proxy: faultproxy.New(t, s.upstreams), receiver: newReceiver(t), now: s.now}
+	r.upstream = newBox(t, s.upstreams, sandboxRequest{Name: "up-" + name, Key: upstreamKey + name, Now: s.now, Strict: true})
 	address, err := url.Parse(r.proxy.URL)
 	must(t, err)
 	r.account = fmt.Sprintf("%s+http://%s:%s@%s", upstream, r.upstream.name, r.upstream.key, address.Host)
@@ -188,7 +189,7 @@ func (s *servers) newRig(t *testing.T, client, upstream string) *rig {
 
 func (r *rig) open() {
 	r.t.Helper()
-	newBox(r.t, r.gateway.url, sandboxRequest{Name: r.gateway.name, Key: r.gateway.key, Upstream: r.account, WebhookURL: r.receiver.url})
+	newBox(r.t, r.gateway.url, sandboxRequest{Name: r.gateway.name, Key: r.gateway.key, Now: r.now, Upstream: r.account, WebhookURL: r.receiver.url})
 	r.sync()
 }
 
@@ -230,6 +231,7 @@ func (r *rig) expectMoney(want ...string) {
 type journalEntry struct {
 	Dialect, Method, Path, Problem string
 	Warnings                       []struct{ Code, Message string }
+	Reply                          struct{ Headers http.Header }
 }
 
 func (r *rig) expectNoWarnings() {

@@ -129,6 +129,7 @@ func (v *revision) requeue(ctx context.Context, charges []canonical.Charge) (err
 		order.Terms = *v.Kept
 	}
 	v.tie.Queue, err = v.conn.Client.(live.Queuer).Requeue(ctx, v.op, v.tie.Ref, v.tie.Queue, order, charges)
+	v.tie.Disordered = err != nil
 	return err
 }
 

@@ -2,14 +2,13 @@ package gateway_test
 
 import (
 	"net/http"
-	"slices"
 	"strings"
+	"sync/atomic"
 	"testing"
 
 	"github.com/billbox/billbox/canonical"
 	"github.com/billbox/billbox/internal/faultproxy"
 	"github.com/billbox/billbox/sandbox"
-	"github.com/billbox/billbox/sandbox/internal/gateway"
 )
 
 // direct returns a merchant who works at the upstream itself.
@@ -215,19 +214,21 @@ func TestASyncThatFindsNothingCostsTheSameWithMoreRecords(t *testing.T) {
 	t.Parallel()
 	r := newServers(t, sandbox.Config{}).newRig(t, "syntch", "hipay")
 	own := r.direct("hipay")
-	var costs []int
+	var costs []int64
 	for _, more := range []int{5, 205} { // HiPay's pages have 100
 		for range more {
 			own.addPayer()
 		}
 		r.sync()
-		before := slices.MaxFunc(list[gateway.Call](r.gateway, "/upstream/calls"), byID).ID
+		var requests atomic.Int64
+		r.proxy.Break(func(*http.Request) faultproxy.Fault {
+			requests.Add(1)
+			return faultproxy.Fault{}
+		})
 		r.sync()
-		costs = append(costs, int(slices.MaxFunc(list[gateway.Call](r.gateway, "/upstream/calls"), byID).ID-before))
+		costs = append(costs, requests.Load())
 	}
 	if costs[1] > costs[0] || len(list[canonical.Customer](r.gateway, "/customers")) != 210 {
 		t.Errorf("the syncs took %v requests", costs)
 	}
 }
-
-func byID(a, b gateway.Call) int { return int(a.ID - b.ID) }

@@ -193,6 +193,9 @@ func playChange(r *rig, act func(func())) []string {
 		r.redate(s, r.today+17)
 	})
 	r.moveTo("2030-03-20")
+	if all := list[canonical.Subscription](r.upstream, "/subscriptions"); len(all) > 1 {
+		r.t.Errorf("the change has left %d subscriptions at the upstream", len(all))
+	}
 	amount := "12.00"
 	if r.dialect == "addpay" {
 		amount = "10.50" // a queue is repriced one payment at a time, and is then not regular
