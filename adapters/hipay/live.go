@@ -19,7 +19,7 @@ func (d *dialect) Provider() live.Provider {
 	unending := live.Never("instalments go on at the gateway")
 	return live.Provider{
 		Name: dialectName, Title: title, Root: strings.TrimSuffix(tastypie.Root, "/"), NeedsName: true, Currency: euro, StartsAtApproval: true,
-		PagePath: pageRoot + "{sandbox}/{id}",
+		PagePath: pageRoot + "{sandbox}/{id}", CardsOnly: true,
 		Can: live.Abilities{
 			Method:    live.By("its page only"),
 			Subscribe: live.By("a subscription and a `paysubscription`; the first bill is the day after the payer approves"),

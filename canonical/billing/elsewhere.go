@@ -44,7 +44,26 @@ func (tx *Tx) RecordAttempt(p *canonical.Payment, attempt canonical.Attempt, ret
 	if !sub.Queued && !p.NotBefore.IsZero() {
 		sub.LastDue = max(sub.LastDue, p.Due)
 	}
-	return tx.refresh(o.Bundle, previous)
+	return tx.asAt(tx.endedAt(o.Bundle, attempt.At), func() error { return tx.refresh(o.Bundle, previous) })
+}
+
+// endedAt returns when a gateway's subscription ended, if an attempt that is learnt of late was its last. Otherwise it returns now.
+func (tx *Tx) endedAt(b canonical.Bundle, attempted time.Time) time.Time {
+	sub := b.Subscription
+	ended := attempted
+	switch {
+	case !tx.isGateway():
+		return tx.now
+	case sub.Queued || b.Capped():
+	case sub.End != 0 && b.NextDue(0) == 0:
+		ended = later(attempted, tx.midnight(sub, sub.End+1))
+	default:
+		return tx.now
+	}
+	if ended.After(tx.now) {
+		return tx.now
+	}
+	return ended
 }
 
 func (tx *Tx) beginAttempt(p *canonical.Payment) error {

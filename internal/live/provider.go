@@ -33,6 +33,8 @@ type Provider struct {
 	TakesCards, OwnsMethods bool
 	// PagePath is the dialect's route for its payment page, if it has one.
 	PagePath string
+	// CardsOnly says that its page takes no bank account.
+	CardsOnly bool
 	Can      Abilities
 
 	Connect func(*Sender) Client

@@ -1,6 +1,7 @@
 package gateway_test
 
 import (
+	"cmp"
 	"fmt"
 	"io/fs"
 	"net/http"
@@ -19,7 +20,7 @@ import (
 func TestPortableFixturesPassOrMeetARefusalThatTheDocsForetell(t *testing.T) {
 	t.Parallel()
 	s := newServers(t, sandbox.Config{})
-	s.now = time.Now().UTC().Format(time.RFC3339) // portable fixtures count from the real date
+	s.now = time.Now().UTC().Format("2006-01-02T12:00:00Z") // portable fixtures count from the real date
 	eachPair(t, func(t *testing.T, client, upstream string) {
 		folder, err := fs.Sub(fixtures.Suite(), client)
 		must(t, err)
@@ -40,8 +41,6 @@ func TestPortableFixturesPassOrMeetARefusalThatTheDocsForetell(t *testing.T) {
 		})
 		target := conformance.Target{URL: front.URL, Name: r.gateway.name, Key: r.gateway.key}
 		var passed, refused, led int
-		reasons := map[string]int{} // DBG
-		defer func() { for k, v := range reasons { t.Log("DBG", client, upstream, v, k) } }() // DBG
 		judge := func(result conformance.Result) {
 			entries := list[journalEntry](r.gateway, "/requests")
 			r.gateway.control(http.MethodDelete, "/requests", nil, nil)
@@ -51,7 +50,6 @@ func TestPortableFixturesPassOrMeetARefusalThatTheDocsForetell(t *testing.T) {
 				passed++
 			case isForetold(entries[len(entries)-1].Problem):
 				refused++
-				reasons[entries[len(entries)-1].Problem[:min(130, len(entries[len(entries)-1].Problem))]]++ // DBG
 			case slices.ContainsFunc(entries, func(e journalEntry) bool { return e.leadsTo(r.proxy.URL) }):
 				led++
 			default:
@@ -65,7 +63,10 @@ func TestPortableFixturesPassOrMeetARefusalThatTheDocsForetell(t *testing.T) {
 			t.Error("none passes")
 		}
 		r.sync()
-		r.expectMoney(r.upstream.money()...)
+		isDecline := func(line string) bool { return strings.Contains(line, "decline") } // a payer's no on billbox's page is not passed on
+		if ours, theirs := slices.DeleteFunc(r.gateway.money(), isDecline), slices.DeleteFunc(r.upstream.money(), isDecline); !slices.Equal(ours, theirs) {
+			t.Errorf("the gateway has the money\n%q\nand the upstream\n%q", ours, theirs)
+		}
 	})
 }
 

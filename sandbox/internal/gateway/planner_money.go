@@ -93,6 +93,8 @@ func (p *planner) planCharge(m *canonical.Movement) error {
 		Today: canonical.DateOf(reached(p.conn, p.tx.Now())), Visit: p.visit(),
 	}
 	switch {
+	case task.OnPage && task.Sale.Via == canonical.Bank && p.upstream.CardsOnly:
+		return cannot(feature, "the payment is a debit order, and the page of %s takes only a card", p.upstream.Title)
 	case task.OnPage:
 		task.Customer, err = p.somebody(payment.Customer)
 	case method == 0 && p.trace.offered != nil && p.upstream.HasTokens: // an invoice keeps no method

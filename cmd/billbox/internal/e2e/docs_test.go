@@ -64,7 +64,7 @@ func TestREADMERunsAsWritten(t *testing.T) {
 func TestExamplesInThePagesRunAsWritten(t *testing.T) {
 	t.Parallel()
 	need(t, "curl", "jq")
-	for _, page := range []string{"time", "migrate"} {
+	for _, page := range []string{"time", "migrate", "gateway"} {
 		t.Run(page, func(t *testing.T) {
 			t.Parallel()
 			follow(t, serve(t, t.TempDir(), "exec billbox serve --now 2030-01-15"), blocks(t, "docs/"+page+".md"))
