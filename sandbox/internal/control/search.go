@@ -136,7 +136,7 @@ func labelOf(record canonical.Record) string {
 	case *canonical.Subscription:
 		parts = []string{r.Reference, string(r.Status)}
 	case *canonical.Payment:
-		parts = []string{r.Reference, moneyText(r.Money), string(r.Status)}
+		parts = []string{r.Reference, moneyText(r.Money), "due " + r.Due.String()}
 	case *canonical.PaymentMethod:
 		parts = []string{cmp.Or(r.Brand, string(r.Type)), r.Last4}
 	case *canonical.Plan:

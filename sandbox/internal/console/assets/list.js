@@ -48,6 +48,7 @@ export function listView({ title, columns, idOf, filters = [], tools }) {
 /** Ties a control, or a label around one, to the query parameter of its name. */
 export function filter(element) {
   element.addEventListener('change', ({ target }) => {
+    if (!target.validity.valid) return; // a date changes with each digit of its year
     const value = target.type === 'checkbox' ? target.checked : target.value.trim();
     location.assign(withQuery({ [target.name]: value, cursor: null, order: null }));
   });
@@ -60,7 +61,7 @@ function showValue(element, query) {
   if (control.dataset.shown === value) return; // leave alone what is being typed
   control.dataset.shown = value;
   if (control.type === 'checkbox') control.checked = Boolean(value);
-  else control.value = value;
+  else if (control.value !== value) control.value = value;
 }
 
 export const choiceFilter = (name, values) =>
@@ -71,7 +72,7 @@ export const statusFilter = (states) => choiceFilter('status', states);
 export const numberFilter = (name) =>
   filter(h('input', { type: 'number', min: 1, name, placeholder: `${words(name)} no.`, 'aria-label': `${words(name)} number` }));
 
-export const dateFilter = (name) => filter(h('label.check', words(name), h('input', { type: 'date', name })));
+export const dateFilter = (name) => filter(h('label.check', words(name), h('input', { type: 'date', name, min: '1970-01-01' })));
 
 /** Reads the page that the address names, newest first, with the cursors of its neighbours. */
 export async function readPage(api, path, { cursor, order = 'desc' }, filters) {

@@ -24,8 +24,11 @@ export const dialectTag = (name) => h('span.dialect', { 'data-dialect': name }, 
 
 export const recordLink = (view, number) => number && h('a', { href: linkTo(view, number) }, `#${number}`);
 
-export const recordOfKind = (kind, number) =>
-  h('a.record', { href: linkToRecord(kind, number) }, `${kind === 'delivery' ? 'Webhook' : words(kind)} #${number}`);
+/** Names a record, as a link. A checkout is the one kind that the control API does not show. */
+export function recordOfKind(kind, number) {
+  const name = `${kind === 'delivery' ? 'Webhook' : words(kind)} #${number}`;
+  return kind === 'checkout' ? h('span.record', name) : h('a.record', { href: linkToRecord(kind, number) }, name);
+}
 
 /** A link out of the console. An upstream chooses its own links, so anything but a web address stays text. */
 export const outsideLink = (url, label, attributes) =>

@@ -39,7 +39,7 @@ function results({ text, items, next }) {
 }
 
 export function searchView(api) {
-  const element = h('div.page');
+  const element = h('div.page.matches');
   let known = {};
 
   async function load({ route }) {

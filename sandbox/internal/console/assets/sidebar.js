@@ -62,7 +62,7 @@ export function drawNavigation(route, state) {
   const link = ({ view, size, alert }) =>
     h('a', { href: href({ sandbox: route.sandbox, view }), 'aria-current': view === route.view && 'page', 'data-key': view },
       icon(view), h('span', viewTitle(view)),
-      alert && h(`span.badge.${alert.tone}`, { title: alert.title }, icon('warning'), alert.text),
+      alert && h(`span.badge.${alert.tone}`, { title: alert.title }, Number.isInteger(alert.text) && icon('warning'), alert.text),
       size > 0 && h('small', count(size)));
   search.hidden = !state;
   paint(document.getElementById('nav'), [route.sandbox, route.view, pages], () => pages?.map(link));

@@ -31,7 +31,7 @@ function recordOf({ dialect, event, subject_id: id, body }) {
 }
 
 const columns = [
-  { title: 'Event', cell: (webhook) => h('code', webhook.event) },
+  { title: 'Event', kind: 'whole', cell: (webhook) => h('code', webhook.event) },
   { title: 'Record', kind: 'minor', cell: recordOf },
   { title: 'URL', kind: 'wide minor', cell: ({ url }) => (url ? h('code', { title: url }, url) : '–') },
   { title: 'Status', cell: (webhook) => stateBadge(webhook.status) },
