@@ -34,7 +34,7 @@ func judge(f fault, faulty, clean run) Trial {
 		trial.Verdict = Safe
 		trial.Note = faulty.ending()
 		if faulty.money.beyond(clean.money)[measure{quantity: billed}].IsPositive() {
-			trial.Note += ", before a subscription had ended that ends in a clean run"
+			trial.Note += ", and left a subscription billing that a clean run ends"
 		}
 	}
 	return trial
