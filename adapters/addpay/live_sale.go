@@ -120,6 +120,6 @@ func (c *client) Payment(ctx context.Context, invitation live.Invitation, _ live
 	return movements[0].Outcome(), movements[0], nil
 }
 
-func (c *client) WithdrawPayment(ctx context.Context, op *live.Operation, invitation live.Invitation) (bool, error) {
-	return true, c.deleteUnlessProcessed(ctx, op, invitation.ID)
+func (c *client) WithdrawPayment(ctx context.Context, op *live.Operation, invitation live.Invitation) error {
+	return c.deleteUnlessProcessed(ctx, op, invitation.ID)
 }

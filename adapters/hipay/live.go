@@ -16,19 +16,19 @@ import (
 
 // Provider implements live.Dialect.
 func (d *dialect) Provider() live.Provider {
-	unending := live.Never("instalments go on at the gateway")
+	unending := live.Never("HiPay goes on collecting approved instalments")
 	return live.Provider{
 		Name: dialectName, Title: title, Root: strings.TrimSuffix(tastypie.Root, "/"), NeedsName: true, Currency: euro, StartsAtApproval: true,
-		PagePath: pageRoot + "{sandbox}/{id}", CardsOnly: true,
+		PagePath: pageRoot + "{sandbox}/{id}", CardsOnly: true, KeepsPages: true,
 		Can: live.Abilities{
 			Method:    live.By("its page only"),
 			Subscribe: live.By("a subscription and a `paysubscription`; the first bill is the day after the payer approves"),
 			Inert:     live.By("no approval yet"),
-			Change:    live.Never("approved instalments are fixed"),
+			Change:    live.Never("HiPay's approved instalments are fixed"),
 			Pause:     unending,
 			Cancel:    unending,
 			Charge:    live.By("an invoice and its page"),
-			Refund:    live.Never("its API has no refund"),
+			Refund:    live.Never("HiPay's API has no refund"),
 			Learn:     live.By("one `url_ack`, and polling the transactions"),
 			Reference: live.By("`ref_contrat`, `invoice_num`, the client's `name`"),
 			Find:      live.By("reading the whole list"),

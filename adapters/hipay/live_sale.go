@@ -55,6 +55,6 @@ func (a *account) Payment(ctx context.Context, invitation live.Invitation, setti
 
 // WithdrawPayment closes nothing. A payinvoice cannot be deleted, and deleting its invoice would also delete
 // the only trace of a payment that came just before.
-func (*account) WithdrawPayment(context.Context, *live.Operation, live.Invitation) (bool, error) {
-	return false, nil
+func (*account) WithdrawPayment(context.Context, *live.Operation, live.Invitation) error {
+	return live.Mismatch("the page of an invoice cannot be closed")
 }

@@ -51,18 +51,18 @@ func (c *client) movementOf(row reportRow) (m live.Movement, isMovement bool, er
 		Reference: row.InvoiceNumber, Reason: reasonOf(row.HostCode),
 	}
 	approved := result == strconv.Itoa(resultApproved)
-	switch kind := row.TransactionType.meaning(); {
-	case kind == sale || kind == "RepeatSale":
+	switch row.TransactionType.meaning() {
+	case sale, "RepeatSale":
 		m.Type = canonical.MovementCharge
 		if !approved {
 			m.Type = canonical.MovementDecline
 		}
 		return m, true, nil
-	case kind == refund:
+	case refund:
 		m.Type = canonical.MovementRefund
-	case kind == void:
+	case void:
 		m.Type = canonical.MovementVoid
-	case kind == chargeback:
+	case chargeback:
 		m.Type = canonical.MovementChargeback
 	}
 	m.Payment = string(row.OriginalTransactionPnRef)

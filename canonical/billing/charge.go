@@ -65,20 +65,25 @@ func (tx *Tx) billOrSkip(b canonical.Bundle, due canonical.Date) error {
 
 // bill creates and attempts a subscription's payment. The caller refreshes the subscription.
 func (tx *Tx) bill(o canonical.Outlook, due canonical.Date, onRequest bool) (*canonical.Payment, error) {
-	sub := o.Subscription
-	p := &canonical.Payment{
-		Meta:   canonical.Meta{Origin: sub.Origin},
-		Status: canonical.PaymentPending, Due: due, Money: o.Terms().Money, Attempts: []canonical.Attempt{},
-		Subscription: sub.Number, Plan: sub.Plan, Customer: sub.Customer, PaymentMethod: sub.PaymentMethod,
-		Reference: sub.Reference, Description: o.Plan.Name,
-	}
+	p := tx.paymentOf(o, due)
 	if !onRequest {
-		p.NotBefore = tx.midnight(sub, due)
+		p.NotBefore = tx.midnight(o.Subscription, due)
 	}
 	if err := tx.create(p); err != nil {
 		return nil, err
 	}
 	return p, tx.attempt(o, p, "")
+}
+
+// paymentOf returns a subscription's new payment for a date.
+func (*Tx) paymentOf(o canonical.Outlook, due canonical.Date) *canonical.Payment {
+	sub := o.Subscription
+	return &canonical.Payment{
+		Meta:   canonical.Meta{Origin: sub.Origin},
+		Status: canonical.PaymentPending, Due: due, Money: o.Terms().Money, Attempts: []canonical.Attempt{},
+		Subscription: sub.Number, Plan: sub.Plan, Customer: sub.Customer, PaymentMethod: sub.PaymentMethod,
+		Reference: sub.Reference, Description: o.Plan.Name,
+	}
 }
 
 // attend is the clock's work on a payment: to charge it, retry it, or settle its refunds.

@@ -64,6 +64,29 @@ func (tx *Tx) Overdue(until time.Time) (subscriptions []canonical.Number, err er
 	return slices.Compact(subscriptions), nil
 }
 
+// RecordUnpayable fails the bills before a day of a subscription whose payment method has gone. No provider need be asked for that.
+func (tx *Tx) RecordUnpayable(b canonical.Bundle, day canonical.Date) error {
+	for sub := b.Subscription; !sub.Queued && sub.NextDue != 0 && sub.NextDue < day; sub = b.Subscription {
+		o, err := tx.outlookFor(b)
+		if err != nil {
+			return err
+		}
+		isGone := sub.PaymentMethod != 0 && (o.PaymentMethod == nil || o.PaymentMethod.Status == canonical.MethodCancelled)
+		if !isGone || o.Obstacle(nil) != "" {
+			return nil
+		}
+		p := tx.paymentOf(o, sub.NextDue)
+		p.NotBefore = tx.midnight(sub, p.Due)
+		if err := tx.RecordAttempt(p, canonical.Attempt{At: p.NotBefore, Outcome: canonical.Decline}, false); err != nil {
+			return err
+		}
+		if b, err = tx.GetBundle(sub.Number); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 // RecordPassed notes that the provider has let a subscription's dates before a day pass without a charge.
 func (tx *Tx) RecordPassed(b canonical.Bundle, day canonical.Date) error {
 	sub := b.Subscription

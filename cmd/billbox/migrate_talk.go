@@ -51,7 +51,7 @@ func tellStates(out io.Writer, s migrate.Summary) {
 			fmt.Fprintf(out, "          %s\n", plainText(example))
 		}
 		if group.WayOut != "" {
-			fmt.Fprintf(out, "          Way out: %s\n", group.WayOut)
+			fmt.Fprintf(out, "          What to do: %s\n", group.WayOut)
 		}
 	}
 }

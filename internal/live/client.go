@@ -94,8 +94,8 @@ type Inviter interface {
 	InviteToPay(ctx context.Context, op *Operation, sale Sale) (Invitation, error)
 	// Payment is Answer for such a page, with the charge or the decline if there is one.
 	Payment(ctx context.Context, invitation Invitation, setting Setting) (canonical.Outcome, Movement, error)
-	// WithdrawPayment closes such a page if the provider can. It reports whether it is closed or answered.
-	WithdrawPayment(ctx context.Context, op *Operation, invitation Invitation) (closed bool, err error)
+	// WithdrawPayment closes such a page, unless it has been answered.
+	WithdrawPayment(ctx context.Context, op *Operation, invitation Invitation) error
 }
 
 // Queuer is the client of a provider that Queues.

@@ -33,9 +33,9 @@ type Provider struct {
 	TakesCards, OwnsMethods bool
 	// PagePath is the dialect's route for its payment page, if it has one.
 	PagePath string
-	// CardsOnly says that its page takes no bank account.
-	CardsOnly bool
-	Can      Abilities
+	// CardsOnly says that its page takes no bank account. KeepsPages says that a single payment's cannot be closed.
+	CardsOnly, KeepsPages bool
+	Can                   Abilities
 
 	Connect func(*Sender) Client
 }

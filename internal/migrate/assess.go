@@ -256,11 +256,20 @@ func (m *Migration) waitFor(order live.Order) Standing {
 // readinessForApproval takes no notice of the window, since the eve of a due date is the only day to move on.
 func (m *Migration) readinessForApproval(r *Record, first canonical.Date) Standing {
 	if m.isUponUs(first) {
-		return dueSoon(first)
+		return m.dueSoon(first)
 	}
 	r.ApproveOn = first - 1
 	if m.TestMethods && canonical.DateOf(m.latest()) == r.ApproveOn {
 		return Standing{State: Move}
 	}
 	return awaitsEve(r.ApproveOn)
+}
+
+// dueSoon names the clocks, if it is only because they differ that a date is near.
+func (m *Migration) dueSoon(due canonical.Date) Standing {
+	now, latest := canonical.DateOf(m.setting().Now), canonical.DateOf(m.latest())
+	if latest > now+1 {
+		return clocksDiffer(due, now, latest)
+	}
+	return dueSoon(due)
 }

@@ -26,6 +26,7 @@ const (
 	HalfMoved    FindingKind = "half_moved"
 	Alert        FindingKind = "alert"
 	Unreadable   FindingKind = "unreadable"
+	NotMoved     FindingKind = "not_moved" // although the state file says so
 	NotUndone    FindingKind = "not_undone"
 	Unchecked    FindingKind = "unchecked" // since another state file has its move
 	Declined     FindingKind = "declined"
@@ -137,6 +138,8 @@ func (c *checker) checkInvitation(ctx context.Context, r *Record) error {
 	return err
 }
 
+const theSource = "the source"
+
 // side is a subscription of one account, or none if it is gone.
 type side struct {
 	*live.Subscription
@@ -182,7 +185,7 @@ func (c *checker) checkMoved(ctx context.Context, r *Record) error {
 		c.add(r, HalfMoved, "%s %s", r.Reason, r.WayOut)
 	}
 	from := min(max(p.StoppedOn, r.LastSourceCharge)+1, p.Order.First().Due)
-	source, err := c.readSide(ctx, "the source", c.From, r.Source, from)
+	source, err := c.readSide(ctx, theSource, c.From, r.Source, from)
 	if err != nil {
 		return err
 	}
@@ -239,6 +242,8 @@ func (c *checker) checkNext(r *Record, sides []side, next *canonical.Charge) {
 	}
 	billing := slices.DeleteFunc(slices.Clone(sides), func(s side) bool { return !s.bills() })
 	switch {
+	case len(billing) == 1 && billing[0].name == theSource && r.HasArrived():
+		c.add(r, NotMoved, "The state file says that it has moved, but only the source bills it. If the accounts were reset, use another --state.")
 	case len(billing) > 1:
 		c.add(r, BothBill, "Both %s and %s will bill it. Stop one.", billing[0].name, billing[1].name)
 	case len(billing) == 0 && next != nil:

@@ -282,6 +282,10 @@ func TestCheckCatchesWhatWentWrong(t *testing.T) {
 			func(r *rig) { r.onTarget().Send(http.MethodPost, target(r)+"/Hold", "") },
 			[]migrate.FindingKind{migrate.MissedCharge, migrate.NobodyBills},
 		},
+		"source resumed and target cancelled": {func(r *rig) {
+			r.onTarget().Send(http.MethodPost, target(r)+"/Cancel", "")
+			r.edit(http.MethodPatch, syntchContract, `{"ActivationStatus":"Active"}`)
+		}, []migrate.FindingKind{migrate.NotMoved}},
 		"target held over one date": {func(r *rig) {
 			r.onTarget().Send(http.MethodPost, target(r)+"/Hold", "")
 			r.advanceTo("2030-02-20")

@@ -20,6 +20,14 @@ func changed() Standing {
 	return Standing{State: Deferred, Reason: "It has been edited or billed since it was planned.", WayOut: runApplyAgain}
 }
 
+func clocksDiffer(due, earlier, later canonical.Date) Standing {
+	return Standing{
+		State: Deferred, Reason: "The two accounts' clocks differ.",
+		Detail: "It is due on " + due.String() + ". One clock shows " + earlier.String() + ", and the other " + later.String() + ".",
+		WayOut: "Move the sandboxes' clocks to the same time.",
+	}
+}
+
 func dueSoon(due canonical.Date) Standing {
 	return Standing{
 		State: Deferred, Reason: "It is due within --window.", Detail: "It is due on " + due.String() + ".",

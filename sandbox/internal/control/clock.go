@@ -42,6 +42,9 @@ func (a *API) moveClock(c *adapters.Call, w *registry.World) (adapters.Reply, er
 	if (request.To == "") == (request.By == "") {
 		return adapters.Reply{}, canonical.Invalid("", `a clock move needs either to or by, as in {"to": "2030-01-31"} or {"by": "3mo"}`)
 	}
+	if w.Gateway != nil {
+		w.Gateway.TakeAnswers(c.Request.Context())
+	}
 	result, err := w.Driver.Move(c.Request.Context(), request.target)
 	if err != nil {
 		return adapters.Reply{}, err

@@ -185,7 +185,9 @@ func TestTheGuardChecksTheAddressThatWouldBeDialled(t *testing.T) {
 		dialled.Store("")
 		err := gateway.Verify(ctx, gateway.Upstream{Account: account, GuardAll: true, Guard: dialguard.Guard{
 			Loopback: true, Allow: c.allow,
-			Resolve: func(context.Context, string, string) ([]netip.Addr, error) { return []netip.Addr{netip.MustParseAddr(c.resolved)}, nil },
+			Resolve: func(context.Context, string, string) ([]netip.Addr, error) {
+				return []netip.Addr{netip.MustParseAddr(c.resolved)}, nil
+			},
 			Dial: func(_ context.Context, _, address string) (net.Conn, error) {
 				dialled.Store(address)
 				stop()

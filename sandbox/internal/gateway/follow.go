@@ -115,6 +115,13 @@ func (r *reading) passDates(m mirror.Mirror, n canonical.Number) error {
 	if b.Subscription.PaymentMethod != 0 && !link.Facts.Awaits { // otherwise its payer may still come today
 		day++
 	}
+	if err := m.Tx.RecordUnpayable(b, day); err != nil {
+		return err
+	}
+	b, err = m.Tx.GetBundle(n)
+	if err != nil {
+		return err
+	}
 	return m.Tx.RecordPassed(b, day)
 }
 

@@ -68,6 +68,8 @@ type page struct {
 	Customer   string          `json:"customer"`
 	// Subject is the record whose change closes it.
 	Subject handle `json:"subject"`
+	// Subscription is the one that an approval starts. It has one page at a time, lest two be approved.
+	Subscription canonical.Number `json:"subscription,omitzero"`
 	// Request answers the client's own page, if this one stands in for that.
 	Request *Request `json:"request,omitzero"`
 	IsSale  bool     `json:"is_sale,omitzero"`
@@ -78,6 +80,9 @@ type page struct {
 // keys returns the names under which a page is found. While it is open, a sync leaves alone what it has made.
 func (p page) keys() []string {
 	keys := []string{p.Subject.String(), paymentKey(p.Invitation.ID), subscriptionKey(p.Invitation.Subscription.ID), referenceKey(p.Reference)}
+	if p.Subscription != 0 {
+		keys = append(keys, stored(canonical.KindSubscription, p.Subscription).String())
+	}
 	if p.Request != nil {
 		keys = append(keys, p.Request.path())
 	}

@@ -79,7 +79,7 @@ func (w *twins) live() {
 // both does a step on the gateway, and then as many of its requests on the ordinary sandbox as the gateway accepted.
 func (w *twins) both(name string, step func(m *merchant, side int)) bool {
 	var accepted int
-	w.merchant.afterSend = func(target string) {
+	w.afterSend = func(target string) {
 		if w.refusal == "" && !w.isPayerLink(target) {
 			accepted++
 		}

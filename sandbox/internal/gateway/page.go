@@ -83,6 +83,16 @@ func (g *Gateway) wayToPay(ctx context.Context, conn *live.Connection, request R
 	return g.submit(ctx, "visit "+request.path(), job{Request: &approving, IsVisit: true}, cause)
 }
 
+// TakeAnswers carries out what payers have answered on the upstream's pages. It must come before a move of the
+// clock, since an upstream does not say when that was. What fails is left to the next sync.
+func (g *Gateway) TakeAnswers(ctx context.Context) {
+	if conn, err := g.connection(); err == nil {
+		ctx, cancel := g.patience(ctx)
+		defer cancel()
+		_ = (&reading{g: g, conn: conn}).attendPages(ctx)
+	}
+}
+
 // subjectOf returns the record that a visit's page is for.
 func subjectOf(t *trace) handle {
 	for _, kind := range []canonical.Kind{canonical.KindCheckout, canonical.KindPayment} {

@@ -33,6 +33,9 @@ type planner struct {
 
 func (g *Gateway) newPlanner(tx *billing.Tx, t *trace, j job, conn *live.Connection) *planner {
 	p := &planner{g: g, tx: tx, trace: t, job: j, conn: conn, upstream: g.provider, setting: settingAt(conn, tx.Now()), claims: t.claims()}
+	if j.Approval != nil && p.upstream.Queues {
+		p.setting.Now = tx.Now() // what has fallen due at an upstream that is further on is queued all the same
+	}
 	if j.Request != nil {
 		p.client = g.providerOf(j.Request.Dialect)
 	}
@@ -104,17 +107,33 @@ func (p *planner) planPages() error {
 			if err != nil {
 				return err
 			}
+			if open == nil || !p.outdates(open.Facts) {
+				continue
+			}
+			if open.Facts.IsSale && p.upstream.KeepsPages {
+				p.isBehind = true // it may have been answered
+				return cannot(PayOnPage, "the payer has opened the page of %s, which cannot be closed, so the payment must stay as it is", p.upstream.Title)
+			}
 			p.withdraw(open)
 		}
 	}
 	return nil
 }
 
+// outdates reports whether the request has changed what a page asks for. A new label does not.
+func (p *planner) outdates(open page) bool {
+	was := before[*canonical.Payment](p.trace, open.Subject.Kind, open.Subject.Number)
+	now, _ := p.tx.Payments().Lookup(open.Subject.Number) // one that cannot be read counts as changed
+	return was == nil || now == nil || !now.Same(was.Money) || now.Status != was.Status || now.Subscription != was.Subscription ||
+		!now.NotBefore.Equal(was.NotBefore) || now.PaymentMethod != was.PaymentMethod || now.Via != was.Via
+}
+
 func (p *planner) withdraw(open *mirror.Link[page]) {
-	if open != nil {
-		p.isBehind = true
-		p.plan.Withdrawals = append(p.plan.Withdrawals, withdrawal{Number: open.Number(), Page: open.Facts})
+	if open == nil || slices.ContainsFunc(p.plan.Withdrawals, func(w withdrawal) bool { return w.Number == open.Number() }) {
+		return
 	}
+	p.isBehind = true
+	p.plan.Withdrawals = append(p.plan.Withdrawals, withdrawal{Number: open.Number(), Page: open.Facts})
 }
 
 func (p *planner) planCustomers() error {

@@ -100,8 +100,10 @@ func (p *planner) planSubscription(n canonical.Number) error {
 	switch hasCharges := len(s.wish.charges) > 0; {
 	case !p.mayBill(s) && sub.Status != canonical.SubscriptionCompleted:
 		return p.stop(s, toHold, was.bills() || was.Disordered)
+	case !hasCharges && sub.Retrying != 0 && was.bills() && was.Given != nil:
+		return p.reviseRetry(s)
 	case !hasCharges:
-		return p.stop(s, toHold, was.Disordered || (was.bills() && p.hasChargesLeft(was, s.wish.from)))
+		return p.stop(s, toHold, was.Disordered || (was.bills() && (p.hasChargesLeft(was, s.wish.from) || p.wasRetrying(n))))
 	case sub.PaymentMethod == 0 && !was.exists():
 		return p.judgeAhead(s)
 	default:
@@ -150,17 +152,20 @@ func (p *planner) mayHaveBilled(n canonical.Number, was tie) bool {
 	return sub.Retrying != 0 || (sub.NextDue != 0 && sub.NextDue <= tomorrow) || was.Unnamed != nil
 }
 
+func (*planner) isMethodGone(s *subject) bool {
+	return s.Subscription.PaymentMethod != 0 && (s.PaymentMethod == nil || s.PaymentMethod.Status == canonical.MethodCancelled)
+}
+
 // mayBill reports whether nothing but its dates keeps a subscription from being billed.
 func (p *planner) mayBill(s *subject) bool {
 	sub, method := s.Subscription, s.PaymentMethod
 	if s.Customer != nil && s.Customer.Status != canonical.CustomerActive {
 		return false
 	}
-	if sub.PaymentMethod != 0 && (method == nil || method.Status == canonical.MethodCancelled) {
-		// Its charges must fail, and they do only if the upstream's own method has gone too.
-		if !s.task.Tie.bills() || !p.upstream.HasTokens || methodsIn(p.tx).Count(s.task.Tie.Method) > 1 {
-			return false
-		}
+	// An upstream that retries declines the bills itself, once its own method has gone too. Any other is held, and a sync fails them.
+	isDeclinedThere := s.task.Tie.bills() && p.upstream.Retries && methodsIn(p.tx).Count(s.task.Tie.Method) == 1
+	if p.isMethodGone(s) && !isDeclinedThere {
+		return false
 	}
 	switch sub.Status {
 	case canonical.SubscriptionActive:
@@ -176,7 +181,9 @@ func (p *planner) mayBill(s *subject) bool {
 
 // stop closes a subscription's page, and has the upstream hold or end it if that is needed.
 func (p *planner) stop(s *subject, aim aim, isNeeded bool) error {
-	p.withdraw(s.open)
+	if s.open != nil && (aim == toEnd || s.open.Facts.Request == nil) { // the client's own page is open while it is pending
+		p.withdraw(s.open)
+	}
 	if isNeeded {
 		feature := Pause
 		if aim == toEnd {
@@ -198,6 +205,29 @@ func (p *planner) add(s *subject, aim aim) {
 	p.plan.Subscriptions = append(p.plan.Subscriptions, s.task)
 }
 
+func (p *planner) wasRetrying(n canonical.Number) bool {
+	was := before[*canonical.Subscription](p.trace, canonical.KindSubscription, n)
+	return was != nil && was.Retrying != 0
+}
+
+// reviseRetry passes on an edit of a subscription that has only a retry left. The edit may well be the card that it needs.
+func (p *planner) reviseRetry(s *subject) error {
+	if p.job.Request == nil || p.isMethodGone(s) {
+		return nil
+	}
+	if err := p.findPayer(s); err != nil {
+		return err
+	}
+	s.task.Kept = s.wish.onDatesOf(*s.task.Tie.Given)
+	s.task.Doubt = "its last bill is being retried, which a new subscription would not take over"
+	s.task.Revises = true
+	if s.task.Kept == nil {
+		return cannot(Change, "%s", s.task.Doubt)
+	}
+	p.add(s, toBill)
+	return nil
+}
+
 // judgeAhead refuses terms that the upstream could not be given once there is a payer.
 func (p *planner) judgeAhead(s *subject) error {
 	if err := p.require(Subscribe); err != nil {
@@ -215,7 +245,8 @@ func (p *planner) bill(s *subject) error {
 		return err
 	}
 	task.Charges = p.window(s.wish)
-	task.Revises = task.Revises || p.differs(s)
+	// Terms wait for a method that has gone to be replaced, since they cannot be sent without one.
+	task.Revises = task.Revises || (p.differs(s) && !p.isMethodGone(s))
 	if was.bills() && !task.Revises && !task.Replaces {
 		return nil
 	}
@@ -398,6 +429,7 @@ func (p *planner) draft(w wish) (terms canonical.Bundle, doubt string) {
 func (p *planner) invite(s *subject) error {
 	switch {
 	case p.job.IsVisit:
+		p.withdraw(s.open)
 	case s.open != nil && asksFor(s.open.Facts, s.task.Charges, p.upstream):
 		s.task.Open = &s.open.Facts
 	case p.job.Request == nil && s.task.Tie.Awaits:

@@ -160,6 +160,7 @@ func (w *recorder) tieSubscriptions() error {
 			w.spares = append(w.spares, subscriptionKey(made.prepared.ID), subscriptionKey(made.tie.ID))
 		}
 		if made.page != nil {
+			made.page.Subscription = n
 			if err := w.openPage(*made.page, cmp.Or(w.op.Subject, stored(canonical.KindSubscription, n))); err != nil {
 				return err
 			}

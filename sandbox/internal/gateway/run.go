@@ -78,7 +78,7 @@ func (r *run) withdraw(ctx context.Context, op *live.Operation, open page) (isTo
 	if !open.IsSale {
 		return inviter.Withdraw(ctx, op, open.Invitation, r.setting())
 	}
-	if _, err := inviter.WithdrawPayment(ctx, op, open.Invitation); err != nil {
+	if err := inviter.WithdrawPayment(ctx, op, open.Invitation); err != nil {
 		return false, err
 	}
 	answer, _, err := inviter.Payment(ctx, open.Invitation, r.setting())

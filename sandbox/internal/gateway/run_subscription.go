@@ -25,6 +25,7 @@ type standing struct {
 	Ended      bool             `json:"ended,omitzero"`
 	Stopped    bool             `json:"stopped,omitzero"`
 	Paid       canonical.Amount `json:"paid,omitzero"`
+	Retrying   bool             `json:"retrying,omitzero"`
 	LastCharge canonical.Date   `json:"last_charge,omitzero"`
 }
 
@@ -91,7 +92,8 @@ func (v *revision) readStanding(ctx context.Context) (standing, error) {
 	}
 	sub := s.Stated.Subscription
 	ended := sub.Status == canonical.SubscriptionCancelled || sub.Status == canonical.SubscriptionCompleted
-	return standing{Ended: ended, Stopped: !sub.Bills(), Paid: sub.PaidTotal, LastCharge: s.LastCharge}, nil
+	retrying := sub.Bills() && sub.Failures > 0 && v.conn.Provider.Retries
+	return standing{Ended: ended, Stopped: !sub.Bills(), Paid: sub.PaidTotal, Retrying: retrying, LastCharge: s.LastCharge}, nil
 }
 
 func (v *revision) biller() live.Biller { return v.conn.Client.(live.Biller) }
@@ -226,6 +228,9 @@ func (v *revision) checkUnbilled() error {
 // readBack leaves out the next two days, in which the upstream may bill at any moment.
 func (v *revision) readBack(ctx context.Context) error {
 	const compared = 12
+	if v.was.Retrying {
+		return nil // its reply then foretells the retry, and not its terms
+	}
 	s, err := v.conn.Read(ctx, v.tie.Ref, v.setting())
 	if err != nil {
 		return err

@@ -77,7 +77,7 @@ func whyNot(feature Feature, client, upstream live.Provider) string {
 		return why
 	}
 	by := func(ability live.Ability) string {
-		return unless(ability.Possible, fmt.Sprintf("at %s, %s", upstream.Title, ability.How))
+		return unless(ability.Possible, ability.How)
 	}
 	neverEnds := unless(!client.Queues || !upstream.StartsAtApproval,
 		fmt.Sprintf("a queue of payments ends, and instalments at %s do not", upstream.Title))

@@ -59,6 +59,9 @@ func (t *trace) note(change billing.Change) {
 	if t.previous[h] == nil && change.Previous != nil {
 		t.previous[h] = change.Previous
 	}
+	if sub, isSubscription := change.Record.(*canonical.Subscription); isSubscription && t.previous[h] == nil && change.Action == canonical.Deleted {
+		t.previous[h] = new(*sub) // a handler may edit it for its reply
+	}
 	if change.Movement != nil {
 		t.movements = append(t.movements, change.Movement)
 	}
