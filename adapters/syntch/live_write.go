@@ -229,6 +229,17 @@ func (c *client) Cancel(ctx context.Context, op *live.Operation, ref live.Ref) e
 	return remote.UnlessGone(err)
 }
 
+// contractChange is a PATCH that also sends an amount of zero, which is how a tax or a cap is removed.
+type contractChange struct {
+	Token, EndDate                                string
+	BillAmount, TaxAmount, TotalAmount, MaxAmount codec.Decimal
+	MaxFailures, FailureInterval                  int
+	FailurePeriod                                 period
+	StartDate                                     *string `json:",omitzero"`
+	BillingInterval                               *int    `json:",omitzero"`
+	BillingPeriod                                 *period `json:",omitzero"`
+}
+
 // Revise leaves the dates out unless they change, since a StartDate that has passed is refused.
 func (c *client) Revise(ctx context.Context, op *live.Operation, revision live.Revision, setting live.Setting) error {
 	if revision.Order.Customer != revision.Customer {
@@ -238,12 +249,12 @@ func (c *client) Revise(ctx context.Context, op *live.Operation, revision live.R
 	if err != nil {
 		return err
 	}
-	change := contractRequest{
-		Token: in.Token, BillAmount: in.BillAmount, TaxAmount: in.TaxAmount, TotalAmount: in.TotalAmount, EndDate: in.EndDate,
-		MaxAmount: in.MaxAmount, MaxFailures: in.MaxFailures, FailureInterval: in.FailureInterval, FailurePeriod: in.FailurePeriod,
+	change := contractChange{
+		Token: *in.Token, BillAmount: *in.BillAmount, TaxAmount: *in.TaxAmount, TotalAmount: *in.TotalAmount, MaxAmount: *in.MaxAmount,
+		EndDate: *in.EndDate, MaxFailures: in.MaxFailures.Value, FailureInterval: *in.FailureInterval, FailurePeriod: *in.FailurePeriod,
 	}
 	if !in.MaxAmount.IsZero() { // it counts what has been paid
-		change.MaxAmount = &codec.Decimal{Amount: in.MaxAmount.Plus(revision.Paid)}
+		change.MaxAmount.Amount = in.MaxAmount.Plus(revision.Paid)
 	}
 	if revision.Redated {
 		change.StartDate = in.StartDate
