@@ -21,12 +21,13 @@ import (
 
 // bench is one run.
 type bench struct {
-	dir      string
-	billbox  string
-	duration time.Duration // of each wrk load
-	repeats  int
-	running  []*process
-	rows     []string
+	dir       string
+	billbox   string
+	duration  time.Duration // of each wrk load
+	repeats   int
+	contracts int // that migrate moves
+	running   []*process
+	rows      []string
 }
 
 func main() {
@@ -34,6 +35,7 @@ func main() {
 	b := new(bench)
 	flag.DurationVar(&b.duration, "duration", 5*time.Second, "length of each load")
 	flag.IntVar(&b.repeats, "repeats", 3, "loads for each figure, of which the median counts")
+	flag.IntVar(&b.contracts, "contracts", 10_000, "contracts that the part migrate moves, before it moves ten times as many")
 	only := flag.String("only", "speed,clock,scale,growth,snapshot,files,migrate,gateway", "the parts to run")
 	baseline := flag.String("baseline", "", "serve the gin and bbolt baseline on this address (used by the run itself)")
 	flag.Parse()

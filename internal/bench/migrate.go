@@ -17,12 +17,13 @@ import (
 const migrateWorkers = 16
 
 func (b *bench) migrate() {
-	const few, many = 10_000, 100_000
+	few, many := b.contracts, 10*b.contracts
 	bare := b.bareMove(few)
 	small, requests, _ := b.move(few)
-	b.report("Plan and apply 10,000 Syntch contracts to Agreement, in requests", requests/small, bare, "/s", "a bare client", atLeast(0.5))
+	measure := fmt.Sprintf("Plan and apply %s Syntch contracts to Agreement, in requests", figure(float64(few)))
+	b.report(measure, requests/small, bare, "/s", "a bare client", atLeast(0.5))
 	large, _, memory := b.move(many)
-	b.report("The same with 100,000", large, small, " s", "10,000", atMost(12))
+	b.report("The same with "+figure(float64(many)), large, small, " s", figure(float64(few)), atMost(12))
 	b.report("Its peak heap", memory, 300, " MB", "the limit", atMost(1))
 }
 

@@ -227,5 +227,10 @@ func (r *reading) passUnbilled(tx *billing.Tx, b canonical.Bundle, s *live.Subsc
 	if len(s.Queue) > 0 {
 		next = canonical.DateOf(s.Queue[0].At)
 	}
-	return tx.RecordPassed(b, min(next, today+1))
+	day := min(next, today+1)
+	if sub := b.Subscription; r.g.provider.Queues && len(s.Queue) == 0 && !sub.Queued && sub.NextDue != 0 && sub.NextDue < day {
+		lost := live.Mismatch("its queue at the upstream ran out before this sync, so its dates from %s to %s were not billed", sub.NextDue, day-1)
+		_ = r.note("subscription "+sub.Number.String(), lost) // which is about one record
+	}
+	return tx.RecordPassed(b, day)
 }

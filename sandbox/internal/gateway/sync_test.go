@@ -101,6 +101,14 @@ func TestAnAddPayUpstreamsQueueIsKeptFilled(t *testing.T) {
 	r.moveTo("2030-07-01")
 	r.moveTo("2032-07-01")
 	r.expectMoney(want...)
+
+	r.gateway.moveTo("2034-09-01")
+	r.upstream.moveTo("2034-09-01")
+	var found struct{ Problems []string }
+	r.gateway.control(http.MethodPost, "/sync", nil, &found)
+	if len(found.Problems) != 1 || !strings.Contains(found.Problems[0], "from 2034-07-15 to 2034-09-01 were not billed") {
+		t.Errorf("after more than two years without one, a sync reports %q", found.Problems)
+	}
 }
 
 func TestThePayerIsLedToTheUpstreamsPageAndBackToTheShop(t *testing.T) {
