@@ -28,7 +28,7 @@ func newDrillCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "drill [flags] -- COMMAND [ARG...]",
 		Short: "Find the double charges in your integration",
-		Long: `Run the command twice cleanly, as billbox run would, and then again for each distinct write and
+		Long: `Run the command twice cleanly, as billbox run would, and then again for each write and
 webhook, with one fault each time: the reply lost, a 503, the webhook doubled or reordered.
 
 More collected or refunded than in a clean run, or more subscriptions left billing, is a finding.
@@ -47,9 +47,8 @@ Exit codes: 0 every fault that was tried is safe; 1 a finding; 2 it cannot tell,
 		f.Lookup(refused).Hidden = true // they stay, so that their refusal can give its reason
 	}
 	f.StringVar(&o.junit, "junit", "", "write a JUnit XML report to `FILE`")
-	f.IntVar(&o.drill.MaxRuns, "max-runs", 0, "try at most `N` faults, the likeliest first")
+	f.IntVar(&o.drill.MaxRuns, "max-runs", 0, "try at most `N` faults, the first and last step of each kind first (default: all)")
 	f.StringVar(&o.drill.Only, "only", "", "try only this `FAULT`, as a finding names it, and show the command's output")
-	f.BoolVar(&o.drill.Every, "every", false, "strike every write and webhook, and not only the first and last of each kind")
 	f.DurationVar(&o.drill.Timeout, "timeout", 0, "stop a run after this long (default: a minute, plus five times a clean run)")
 	f.SetInterspersed(false) // what follows the command's name is the command's
 	return cmd

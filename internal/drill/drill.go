@@ -22,8 +22,6 @@ type Config struct {
 	Start func(probe.Probe) (Stage, error)
 	// Only, if set, names the one fault to try.
 	Only string
-	// Every strikes each step of the clean run, and not only the first and last of its kind.
-	Every bool
 	// MaxRuns bounds the runs with a fault. Zero is no bound.
 	MaxRuns int
 	// CleanTimeout bounds a clean run, unless it is zero.
@@ -74,7 +72,7 @@ func (c Config) drill(ctx context.Context, report *Report) error {
 	if err := compareClean(clean, again); err != nil {
 		return err
 	}
-	faults, err := c.choose(plan(clean.record, again.record, c.Every || c.Only != ""))
+	faults, err := c.choose(plan(clean.record, again.record))
 	if err != nil {
 		return err
 	}
@@ -83,6 +81,10 @@ func (c Config) drill(ctx context.Context, report *Report) error {
 		report.Trials = append(report.Trials, Trial{Fault: f.name, Verdict: NotTried})
 	}
 	faults = faults[:min(len(faults), cmp.Or(c.MaxRuns, len(faults)))]
+	report.OverLimit = len(report.Trials) - len(faults)
+	for i := len(faults); i < len(report.Trials); i++ {
+		report.Trials[i].Note = "beyond --max-runs"
+	}
 	actions := actionsOf(slices.Concat(occurrencesOf(clean.record), occurrencesOf(again.record)))
 	webhooks := len(filter(actions, func(a action) bool { return a.webhook }))
 	c.Planned(Summary{Writes: len(actions) - webhooks, Webhooks: webhooks, Runs: len(faults), Each: again.took})

@@ -21,7 +21,10 @@ import (
 	"github.com/billbox/billbox/sandbox"
 )
 
-const lostSale = "lost syntch POST /api/transactions"
+const (
+	lostSale     = "lost syntch POST /api/transactions"
+	lostContract = "lost syntch POST /api/merchants/{merchantKey}/customers/{customerKey}/contracts"
+)
 
 // TestMain plays a client when a drill runs this binary as its command.
 func TestMain(m *testing.M) {
@@ -90,8 +93,7 @@ func clients() map[string]func(*shop) {
 		"gives up": func(s *shop) {
 			var sale struct{ PnRef int }
 			s.must("POST", "/api/transactions", syntchSale("7", newReference()), &sale)
-			void := fmt.Sprintf(`{"TransactionType": "Void", "OriginalTransaction": {"PnRef": %d}}`, sale.PnRef)
-			s.must("POST", "/api/transactions", void, nil)
+			s.must("POST", "/api/transactions", syntchVoid(sale.PnRef), nil)
 			s.must("POST", syntchContracts, syntchContract(newReference()), nil)
 			s.must("DELETE", syntchContracts+"/2", "", nil)
 		},
@@ -116,6 +118,42 @@ func clients() map[string]func(*shop) {
 			sellOrFail(s, "1")
 			sellBlindly(s, "2")
 			sellOrFail(s, "3")
+		},
+
+		"voids all its sales": func(s *shop) {
+			sellBlindly(s, "7")
+			for _, sale := range read[[]struct{ PnRef int }](s, "/api/reports/transactions?BeginDate=2030-01-10") {
+				s.must("POST", "/api/transactions", syntchVoid(sale.PnRef), nil)
+			}
+		},
+		"deletes its customer": func(s *shop) {
+			s.write("POST", syntchContracts, syntchContract("a"), nil)
+			s.must("DELETE", "/api/customers/1", "", nil)
+		},
+		"retries into a decline": func(s *shop) {
+			s.control("POST", "/outcomes", approveThenDecline)
+			sellBlindly(s, "7")
+		},
+		"repeats one sale and skips another": func(s *shop) {
+			invoices := []string{"a", "b"}
+			for range 2 {
+				if s.call("POST", "/api/transactions", syntchSale("7", invoices[0]), nil) == nil {
+					invoices = invoices[1:]
+				}
+			}
+		},
+		"leaves an approval to the next sale": func(s *shop) {
+			s.control("POST", "/outcomes", approveThenDecline)
+			_ = s.call("POST", "/api/transactions", syntchSale("5", "a"), nil)
+			_ = s.call("POST", "/api/transactions", syntchSale("100", "b"), nil)
+		},
+		"fails to cancel, and moves the clock": func(s *shop) {
+			s.must("POST", syntchContracts, syntchContract("a"), nil)
+			err := s.call("DELETE", syntchContracts+"/2", "", nil)
+			s.wait("60d")
+			if err != nil {
+				os.Exit(1)
+			}
 		},
 
 		"sells only in clean runs": func(s *shop) {
@@ -154,6 +192,12 @@ func clients() map[string]func(*shop) {
 		"only reads":   func(s *shop) { assertSales(s, 0) },
 		"does nothing": func(*shop) {},
 	}
+}
+
+const approveThenDecline = `{"next": ["approve", "decline:insufficient_funds"]}`
+
+func syntchVoid(sale int) string {
+	return fmt.Sprintf(`{"TransactionType": "Void", "OriginalTransaction": {"PnRef": %d}}`, sale)
 }
 
 type rawJSON string
@@ -246,6 +290,9 @@ func TestAFindingAmongParallelTestsShowsTheRequestsOfItsOwnSandbox(t *testing.T)
 func TestWhatIsAFinding(t *testing.T) {
 	t.Parallel()
 	for client, want := range map[string]map[string]string{
+		"leaves an approval to the next sale":  nil,
+		"fails to cancel, and moves the clock": nil,
+
 		"gives up": nil, // though it never comes to its void and its cancellation
 		"ignores a failed cancellation": {
 			"503 syntch DELETE /api/merchants/{merchantKey}/customers/{customerKey}/contracts/{contractKey}": "1 more subscription",
@@ -260,19 +307,25 @@ func TestWhatIsAFinding(t *testing.T) {
 	}
 }
 
-func TestEveryAlsoStrikesTheStepsBetweenTheFirstAndTheLast(t *testing.T) {
+func TestEveryStepIsStruckOrCountedAsNotTried(t *testing.T) {
 	t.Parallel()
 	const client = "is careless only in the middle"
+	wantFindings(t, mustDrill(t, drill.Config{}, client), map[string]string{lostSale + " #2": "2.00 USD more was collected"})
+
+	report := mustDrill(t, drill.Config{MaxRuns: 1}, client)
 	var tried []string
-	for _, trial := range mustDrill(t, drill.Config{MaxRuns: 1}, client).Trials {
+	for _, trial := range report.Trials {
 		tried = append(tried, fmt.Sprint(trial.Fault, ": ", trial.Verdict))
 	}
 	const unavailable = "503 syntch POST /api/transactions"
-	want := []string{lostSale + ": safe", unavailable + ": not tried", lostSale + " #3: not tried", unavailable + " #3: not tried"}
-	if !slices.Equal(tried, want) {
-		t.Errorf("got %q", tried)
+	want := []string{
+		lostSale + ": safe", unavailable + ": not tried",
+		lostSale + " #3: not tried", unavailable + " #3: not tried",
+		lostSale + " #2: not tried", unavailable + " #2: not tried",
 	}
-	wantFindings(t, mustDrill(t, drill.Config{Every: true}, client), map[string]string{lostSale + " #2": "2.00 USD more was collected"})
+	if !slices.Equal(tried, want) || !strings.Contains(report.String(), "Not tried: 5 beyond --max-runs. --max-runs 6") {
+		t.Errorf("got %q and %s", tried, report)
+	}
 }
 
 func TestARunThatProvesNothingIsNotCalledSafe(t *testing.T) {
@@ -287,6 +340,11 @@ func TestARunThatProvesNothingIsNotCalledSafe(t *testing.T) {
 		"stops before an equal sale": {drill.Config{Only: lostSale}, drill.Unknown, "could hide a double"},
 		"stops listening":            {drill.Config{Only: "doubled addpay transaction.created"}, drill.Unknown, "did not answer"},
 		"awaits each webhook":        {drill.Config{Only: "reordered addpay transaction.created"}, drill.Impossible, "no other webhook"},
+
+		"voids all its sales":                {drill.Config{Only: lostSale + " sale"}, drill.Unknown, "then undone"},
+		"deletes its customer":               {drill.Config{Only: lostContract}, drill.Unknown, "then undone"},
+		"retries into a decline":             {drill.Config{Only: lostSale}, drill.Unknown, "more charges were attempted"},
+		"repeats one sale and skips another": {drill.Config{Only: lostSale}, drill.Unknown, "could hide a double"},
 	} {
 		t.Run(client, func(t *testing.T) {
 			t.Parallel()

@@ -11,8 +11,10 @@ import (
 func judge(f fault, faulty, clean run) Trial {
 	trial := Trial{Fault: f.name, Verdict: Unknown, Took: faulty.took}
 	excesses := excessesOf(faulty, clean)
+	blameless := isBlameless(faulty, clean)
+	doubt := doubtOf(faulty, clean)
 	switch {
-	case len(excesses) > 0 && faulty.progress != waiting:
+	case len(excesses) > 0 && !blameless && faulty.progress != waiting:
 		trial.Verdict = Finding
 		trial.Excesses = excesses
 		trial.Requests = culprits(f, faulty, clean)
@@ -24,8 +26,12 @@ func judge(f fault, faulty, clean run) Trial {
 		trial.Note = "the fault never struck: in this run the command did not come to that step"
 	case faulty.progress == begun:
 		trial.Note = "the receiver did not answer all that the fault sent it; keep it listening until a clock move has returned"
-	case mayHideDouble(faulty, clean):
-		trial.Note = "a write was carried out again, but the command then did less than in a clean run, which could hide a double"
+	case len(excesses) > 0 && mayHaveRetried(f, faulty):
+		trial.Note = "more money moved than in a clean run, and a later write may have been a retry with a new reference"
+		trial.Excesses = excesses
+		trial.Requests = culprits(f, faulty, clean)
+	case doubt != "" && !blameless:
+		trial.Note = doubt
 		trial.Requests = culprits(f, faulty, clean)
 	case faulty.progress == withheld, faulty.progress == late:
 		trial.Verdict = Impossible
@@ -111,13 +117,6 @@ func (m measure) label() string {
 		label += " in sums of " + m.each
 	}
 	return label
-}
-
-// mayHideDouble reports whether a write was repeated, money then moved, and yet the totals prove nothing.
-func mayHideDouble(faulty, clean run) bool {
-	didLess := !faulty.finished() || len(faulty.money.beyond(clean.money).money()) > 0
-	moved := len(faulty.money.beyond(faulty.moneyBefore)) > 0
-	return didLess && moved && len(repeats(faulty.record, clean.record)) > 0
 }
 
 // repeats returns the places of the writes after the fault that a sandbox had more often than any had in the clean run:

@@ -24,6 +24,7 @@ type fault struct {
 	kind   faultKind
 	action action
 	nth    int // of the action's steps, from 1
+	rank   int // the lowest are tried first
 	// patience is how long a reordered webhook waits to be overtaken.
 	patience time.Duration
 }
@@ -38,9 +39,7 @@ type occurrence struct {
 }
 
 // plan returns the faults that the clean runs call for, the likeliest to find something first.
-// Unless every is set, it strikes only an action's first step and its last: a command that stops after
-// a double hides it behind the steps that it never takes, and after the last there are none.
-func plan(first, second record, every bool) []fault {
+func plan(first, second record) []fault {
 	inFirst := occurrencesOf(first)
 	inSecond := occurrencesOf(second)
 	actions := actionsOf(slices.Concat(inFirst, inSecond))
@@ -59,17 +58,30 @@ func plan(first, second record, every bool) []fault {
 		for _, kind := range kinds {
 			possible := filter(ours, func(o occurrence) bool { return kind != reordered || o.followed })
 			for i, o := range possible {
-				if every || i == 0 || i == len(possible)-1 {
-					faults = append(faults, o.fault(kind, nameOf(a, actions)))
-				}
+				f := o.fault(kind, nameOf(a, actions))
+				f.rank = rankOf(i, len(possible))
+				faults = append(faults, f)
 			}
 		}
 	}
 	order := []faultKind{lost, doubled, unavailable, reordered}
 	slices.SortStableFunc(faults, func(a, b fault) int {
-		return cmp.Or(cmp.Compare(min(a.nth, 2), min(b.nth, 2)), cmp.Compare(slices.Index(order, a.kind), slices.Index(order, b.kind)))
+		return cmp.Or(cmp.Compare(a.rank, b.rank), cmp.Compare(slices.Index(order, a.kind), slices.Index(order, b.kind)))
 	})
 	return faults
+}
+
+// rankOf puts an action's first step first, and then its last: a command that stops after a double
+// hides it behind the steps that it never takes, and after the last there are none.
+func rankOf(i, steps int) int {
+	switch i {
+	case 0:
+		return 0
+	case steps - 1:
+		return 1
+	default:
+		return 2
+	}
 }
 
 func (o occurrence) fault(kind faultKind, actionName string) fault {

@@ -38,6 +38,8 @@ type Report struct {
 	Trials []Trial
 	// Unanswered counts the clean run's webhooks that no receiver answered.
 	Unanswered int
+	// OverLimit counts the faults that MaxRuns left out.
+	OverLimit int
 	// Obstacle says why the drill could not begin or go on.
 	Obstacle string
 }
@@ -80,6 +82,9 @@ func (r *Report) String() string {
 	}
 	if r.Unanswered > 0 {
 		fmt.Fprintf(&out, "Not drilled: %d webhooks that no receiver answered in the clean run.\n", r.Unanswered)
+	}
+	if r.OverLimit > 0 {
+		fmt.Fprintf(&out, "Not tried: %d beyond --max-runs. --max-runs %d tries every fault.\n", r.OverLimit, len(r.Trials))
 	}
 	fmt.Fprintf(&out, "Faults: %d with a finding, %d safe", r.Count(Finding), r.Count(Safe))
 	for _, verdict := range []Verdict{Unknown, Impossible, NotTried} {

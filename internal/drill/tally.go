@@ -20,10 +20,15 @@ const (
 	billed    // subscriptions that have a bill to come
 	recurring // the sum of their prices
 
-	// The rest only grow, so a command that stops half-way never has more of them.
+	// These only grow, so a command that stops half-way never has more of them.
 	charged
 	paymentsMade
 	subscriptionsMade
+	attempted // charges, approved or declined
+	ordered   // single payments, whatever became of them
+	deferred  // those of them that were left to the clock
+
+	unstarted // subscriptions that wait for the payer or the merchant
 )
 
 // measure is a quantity in one currency, or a count if it has none.
@@ -42,6 +47,26 @@ func (t tally) add(m measure, amount canonical.Amount) {
 	if t[m].IsZero() {
 		delete(t, m)
 	}
+}
+
+// enter adds to a quantity's sum, and to its part in movements of this size.
+func (t tally) enter(q quantity, size canonical.Money, amount canonical.Amount) {
+	t.add(measure{quantity: q, currency: size.Currency}, amount)
+	t.add(measure{quantity: q, currency: size.Currency, each: size.Amount.String()}, amount)
+}
+
+// hasMore reports whether a difference is above zero in any measure of these quantities.
+func (t tally) hasMore(quantities ...quantity) bool {
+	return slices.ContainsFunc(t.measures(), func(m measure) bool {
+		return slices.Contains(quantities, m.quantity) && t[m].IsPositive()
+	})
+}
+
+// sums leaves out the measures of single amounts.
+func (t tally) sums() tally {
+	kept := maps.Clone(t)
+	maps.DeleteFunc(kept, func(m measure, _ canonical.Amount) bool { return m.each != "" })
+	return kept
 }
 
 // addChange adds what has changed between two tallies.
@@ -86,7 +111,7 @@ func count(tx *billing.Tx) (tally, error) {
 	if err != nil {
 		return nil, err
 	}
-	return t, t.countComingPayments(tx, billedNumbers)
+	return t, t.countPayments(tx, billedNumbers)
 }
 
 func (t tally) countLedger(tx *billing.Tx) error {
@@ -95,8 +120,7 @@ func (t tally) countLedger(tx *billing.Tx) error {
 			return err
 		}
 		enter := func(q quantity, amount canonical.Amount) {
-			t.add(measure{quantity: q, currency: line.Currency}, amount)
-			t.add(measure{quantity: q, currency: line.Currency, each: line.Amount.String()}, amount)
+			t.enter(q, canonical.NewMoney(line.Amount, line.Currency), amount)
 		}
 		switch line.Type {
 		case canonical.MovementCharge:
@@ -138,6 +162,9 @@ func (t tally) countSubscriptions(tx *billing.Tx) (map[canonical.Number]bool, er
 		if err != nil {
 			return nil, err
 		}
+		if sub.Status == canonical.SubscriptionPending {
+			t.add(measure{quantity: unstarted}, canonical.Whole(1))
+		}
 		if !sub.Bills() {
 			continue
 		}
@@ -162,12 +189,21 @@ func (t tally) countSubscriptions(tx *billing.Tx) (map[canonical.Number]bool, er
 	return numbers, nil
 }
 
-func (t tally) countComingPayments(tx *billing.Tx, billedNumbers map[canonical.Number]bool) error {
+func (t tally) countPayments(tx *billing.Tx, billedNumbers map[canonical.Number]bool) error {
 	for p, err := range tx.Payments().All(store.Query{}) {
 		if err != nil {
 			return err
 		}
 		alone := p.Subscription == 0 && p.PaymentMethod != 0 && !p.NotBefore.IsZero()
+		for range p.Attempts {
+			t.enter(attempted, p.Money, p.Amount)
+		}
+		if p.Subscription == 0 {
+			t.enter(ordered, p.Money, p.Amount)
+		}
+		if alone {
+			t.enter(deferred, p.Money, p.Amount)
+		}
 		if p.Status == canonical.PaymentScheduled && (alone || billedNumbers[p.Subscription]) {
 			t.add(measure{quantity: committed, currency: p.Currency}, p.Amount)
 		}
