@@ -154,6 +154,9 @@ func TestControlRepliesFitTheirSchemas(t *testing.T) {
 	}
 	checked := 0
 	for path, item := range description.Paths {
+		if strings.Contains(path, "/upstream") {
+			continue // only a gateway has these, and its own tests check them
+		}
 		if name, ok := strings.CutPrefix(item.Get.Responses["200"].Content["application/json"].Schema["$ref"], "#/components/schemas/"); ok {
 			r.send("GET", strings.NewReplacer("{name}", r.name, "{id}", "1").Replace(path), "").want(200).fits(&set, "control/"+name)
 			checked++

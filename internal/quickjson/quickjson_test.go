@@ -88,7 +88,9 @@ func fill(v reflect.Value, dice *rand.Rand) {
 		fill(v.Elem(), dice)
 	case reflect.Struct:
 		for i := range v.NumField() {
-			fill(v.Field(i), dice)
+			if v.Type().Field(i).IsExported() || v.Type().Field(i).Anonymous {
+				fill(v.Field(i), dice)
+			}
 		}
 	case reflect.Slice:
 		length := dice.IntN(3)

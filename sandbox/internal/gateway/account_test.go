@@ -25,6 +25,7 @@ import (
 	"github.com/billbox/billbox/internal/servertest"
 	"github.com/billbox/billbox/sandbox"
 	"github.com/billbox/billbox/sandbox/internal/gateway"
+	"github.com/billbox/billbox/schemas"
 )
 
 // lockedBuffer is a log.
@@ -222,4 +223,35 @@ func TestAfterARestartTheKeyIsAskedForAgain(t *testing.T) {
 	r.reprice(made, "12.00")
 	r.moveTo("2030-01-20")
 	r.expectMoney("2030-01-15 charge 12.00")
+}
+
+func TestAGatewaysControlRepliesFitTheirSchemas(t *testing.T) {
+	t.Parallel()
+	r := newServers(t, sandbox.Config{}).newRig(t, "syntch", "addpay")
+	p := r.addPayer()
+	r.offer(p, "10.50", r.today+1, 2)
+	r.blind("/v2/transactions", true)
+	r.chargeCard(p, "7.00", goodCard)
+	var set schemas.Set
+	fits := func(method, path, name string) {
+		var raw json.RawMessage
+		r.gateway.control(method, path, nil, &raw)
+		schema, err := set.Get("control/" + name)
+		must(t, err)
+		var document any
+		decoder := json.NewDecoder(bytes.NewReader(raw))
+		decoder.UseNumber()
+		must(t, decoder.Decode(&document))
+		if violations, err := schema.Validate(document); err != nil || len(violations) > 0 {
+			t.Errorf("%s breaks %s: %v %v", path, name, violations, err)
+		}
+	}
+	if status := r.status(); len(status.Unknown) != 1 || len(status.PayerLinks) != 1 {
+		t.Fatalf("the gateway should have an unknown operation and a link: %+v", status)
+	}
+	fits(http.MethodGet, "", "Sandbox")
+	fits(http.MethodGet, "/upstream", "Upstream")
+	fits(http.MethodGet, "/upstream/calls", "UpstreamCallList")
+	r.proxy.Break(nil)
+	fits(http.MethodPost, "/sync", "Sync")
 }

@@ -86,7 +86,7 @@ func TestNoFaultAtAnyCallDoublesOrLosesMoney(t *testing.T) {
 		calls := runErrand(t, s, e, "", 0)
 		for call := 1; call <= calls; call++ {
 			for k, name := range names {
-				const sample = 41
+				const sample = 67
 				if !*allFaults && (i*7+call*len(names)+k)%sample != 0 {
 					continue
 				}

@@ -20,7 +20,7 @@ import (
 func TestPortableFixturesPassOrMeetARefusalThatTheDocsForetell(t *testing.T) {
 	t.Parallel()
 	s := newServers(t, sandbox.Config{})
-	s.now = time.Now().UTC().Format("2006-01-02T12:00:00Z") // portable fixtures count from the real date
+	s.now = time.Now().UTC().Format(time.DateOnly) + "T12:00:00Z" // portable fixtures count from the real date
 	eachPair(t, func(t *testing.T, client, upstream string) {
 		folder, err := fs.Sub(fixtures.Suite(), client)
 		must(t, err)

@@ -178,6 +178,7 @@ func (g *Gateway) keepInSync() {
 	ticker := time.NewTicker(g.config.SyncEvery)
 	defer ticker.Stop()
 	var lastFailure string
+	var lastProblems []string
 	for {
 		select {
 		case <-g.ctx.Done():
@@ -190,6 +191,12 @@ func (g *Gateway) keepInSync() {
 			g.config.Log.Warn("the upstream could not be read", "sandbox", g.sandbox().Name, "error", sync.Error)
 		}
 		lastFailure = sync.Error
+		for _, problem := range sync.Problems {
+			if !slices.Contains(lastProblems, problem) {
+				g.config.Log.Warn("a sync met a problem", "sandbox", g.sandbox().Name, "problem", problem)
+			}
+		}
+		lastProblems = sync.Problems
 		select {
 		case <-g.ctx.Done():
 		case <-time.After(rest):

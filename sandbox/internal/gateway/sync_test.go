@@ -2,6 +2,7 @@ package gateway_test
 
 import (
 	"net/http"
+	"slices"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -102,12 +103,22 @@ func TestAnAddPayUpstreamsQueueIsKeptFilled(t *testing.T) {
 	r.moveTo("2032-07-01")
 	r.expectMoney(want...)
 
+	// With no sync for more than two years, the queue runs out.
+	r.proxy.Break(func(*http.Request) faultproxy.Fault {
+		return faultproxy.Fault{Answer: faultproxy.Status(http.StatusUnauthorized)}
+	})
 	r.gateway.moveTo("2034-09-01")
 	r.upstream.moveTo("2034-09-01")
-	var found struct{ Problems []string }
-	r.gateway.control(http.MethodPost, "/sync", nil, &found)
-	if len(found.Problems) != 1 || !strings.Contains(found.Problems[0], "from 2034-07-15 to 2034-09-01 were not billed") {
-		t.Errorf("after more than two years without one, a sync reports %q", found.Problems)
+	r.proxy.Break(nil)
+	r.gateway.control(http.MethodPost, "/sync", nil, nil)
+	var skipped []string
+	for _, event := range list[canonical.Event](r.gateway, "/events") {
+		if event.Type == "subscription.skipped" {
+			skipped = append(skipped, event.Detail[:len(start)])
+		}
+	}
+	if !slices.Equal(skipped, []string{"2034-07-15", "2034-08-15"}) {
+		t.Errorf("the dates that went unbilled are said to be %q", skipped)
 	}
 }
 
