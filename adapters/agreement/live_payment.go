@@ -104,8 +104,7 @@ func (c *client) newMovements(ctx context.Context, since live.Cursor, news *live
 		return err
 	}
 	recent := listOf(c, "/transactions", url.Values{"startDate": {(since.Day - 1).String()}}, func(row transactionRow) string { return row.GUID })
-	recent.Name += "?startDate=" + since.Day.String()
-	return recent.Since(ctx, since, &news.Cursor, func(transaction transactionRow) error {
+	return recent.SinceDay(ctx, since, &news.Cursor, func(transaction transactionRow) error {
 		guid := strings.ToLower(transaction.Payment)
 		if read[guid] {
 			return nil

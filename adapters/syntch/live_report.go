@@ -94,9 +94,7 @@ func (c *client) collect(into *[]live.Movement) func(reportRow) error {
 // newLines reads from the day before the cursor's, since the gateway's time zone is not known. Within
 // one such window it goes on from the page that it reached.
 func (c *client) newLines(ctx context.Context, since live.Cursor, next *live.Cursor) (movements []live.Movement, err error) {
-	list := c.lines(since.Day-1, nil)
-	list.Name += "?BeginDate=" + since.Day.String()
-	err = list.Since(ctx, since, next, c.collect(&movements))
+	err = c.lines(since.Day-1, nil).SinceDay(ctx, since, next, c.collect(&movements))
 	return movements, err
 }
 

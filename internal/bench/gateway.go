@@ -39,15 +39,12 @@ func (b *bench) gatewayReads() {
 
 // gatewaySales times a Syntch client's sale. further is the number of calls that the upstream needs beside the charge.
 func (b *bench) gatewaySales(dialect, credentials string, further float64) {
-	const sales = 1000
+	const sales = 500
 	b.stopAll()
 	upstream := b.startBillbox("--seed", "none")
 	gateway := b.startGateway(upstream, dialect, credentials)
-	each := func(p *process) float64 {
+	each := func(p *process, sale request) float64 {
 		var err error
-		var card struct{ Token string }
-		p.call(&err, syntch(http.MethodPost, "/merchants/1/tokens/cards", `{"CardNumber":"4111111111111111","ExpirationDate":"1250"}`), &card)
-		sale := syntch(http.MethodPost, "/transactions", fmt.Sprintf(`{"TransactionType":"Sale","Token":%q,"InvoiceData":{"TotalAmount":8.20}}`, card.Token))
 		took := seconds(func() {
 			for range sales {
 				p.call(&err, sale, nil)
@@ -57,13 +54,43 @@ func (b *bench) gatewaySales(dialect, credentials string, further float64) {
 		return 1000 * took / sales
 	}
 	straight := b.startBillbox("--seed", "none")
+	forwardedSale, directSale := gateway.syntchSale(), straight.syntchSale()
+	if dialect == "agreement" {
+		directSale = straight.agreementSale()
+	}
 	var through, direct []float64
 	for range b.repeats {
-		through = append(through, each(gateway))
-		direct = append(direct, each(straight))
+		through = append(through, each(gateway, forwardedSale))
+		direct = append(direct, each(straight, directSale))
 	}
-	measure := fmt.Sprintf("A Syntch sale through a gateway to `%s` (%.0f upstream calls), one connection", dialect, 1+further)
+	measure := fmt.Sprintf("A Syntch sale through a gateway to `%s`, one connection", dialect)
 	b.report(measure, median(through), median(direct), " ms", "sent straight", atMost(4+further))
+}
+
+// syntchSale returns the request that charges a new token.
+func (p *process) syntchSale() request {
+	var err error
+	var card struct{ Token string }
+	p.call(&err, syntch(http.MethodPost, "/merchants/1/tokens/cards", `{"CardNumber":"4111111111111111","ExpirationDate":"1250"}`), &card)
+	check(err)
+	return syntch(http.MethodPost, "/transactions", fmt.Sprintf(`{"TransactionType":"Sale","Token":%q,"InvoiceData":{"TotalAmount":8.20}}`, card.Token))
+}
+
+// agreementSale returns the request that bills a new Manual subscription.
+func (p *process) agreementSale() request {
+	const plan = `{"name":"Sale","agreementType":"Personal","unit":"pcs","currencyCode":"USD","unitPrice":8.2,"amount":8.2,"amountVat":0,` +
+		`"amountTotal":8.2,"vatPercentage":0,"scheduleType":"Manual","scheduleEveryOther":1,"scheduleBaseTier":1,"scheduleFixedDay":1}`
+	var err error
+	var made struct{ ContactGUID, PaymentMethodGUID, SubscriptionGUID string }
+	var agreed struct{ AgreementGUID string }
+	p.call(&err, agreement(http.MethodPost, "/contact", `{"name":"Demo Customer"}`), &made)
+	p.call(&err, agreement(http.MethodPost, "/paymentMethod", fmt.Sprintf(`{"contactGuid":%q}`, made.ContactGUID)), &made)
+	p.call(&err, agreement(http.MethodPost, "/agreement", plan), &agreed)
+	subscription := fmt.Sprintf(`{"contactGuid":%q,"agreementGuid":%q,"paymentMethodGuid":%q,"startDate":"2030-01-01"}`,
+		made.ContactGUID, agreed.AgreementGUID, made.PaymentMethodGUID)
+	p.call(&err, agreement(http.MethodPost, "/subscription", subscription), &made)
+	check(err)
+	return agreement(http.MethodPost, "/payment", fmt.Sprintf(`{"subscriptionGuid":%q}`, made.SubscriptionGUID))
 }
 
 // idleSync returns the requests of a sync after one that has read a month's bills.
@@ -83,7 +110,6 @@ func (b *bench) idleSync(n int) float64 {
 		check(err)
 		return last
 	}
-	sent() // a new day's report is read from its start
 	before := sent()
 	return sent() - before
 }

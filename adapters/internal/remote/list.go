@@ -58,6 +58,18 @@ func (l List[T]) Since(ctx context.Context, since live.Cursor, next *live.Cursor
 	return err
 }
 
+// SinceDay is Since for a list that is asked for from the cursor's day on, and that grows only at its end. While the list is
+// long it keeps that day for some weeks, since a new one would have its last days read again.
+func (l List[T]) SinceDay(ctx context.Context, since live.Cursor, next *live.Cursor, visit func(T) error) error {
+	const longest = 45 // days
+	l.Name += "?from=" + since.Day.String()
+	err := l.Since(ctx, since, next, visit)
+	if next.Pages[l.Name] > 1 && next.Day-since.Day <= longest {
+		next.Day = since.Day
+	}
+	return err
+}
+
 // from returns the number of the last page that has rows.
 func (l List[T]) from(ctx context.Context, first int, visit func(T) error) (last int, err error) {
 	seen := map[string]bool{}

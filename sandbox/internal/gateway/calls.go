@@ -81,8 +81,10 @@ func (l *callLog) add(ctx context.Context, made live.Call, key string) {
 	call := Call{
 		At: time.Now().UTC(), Method: made.Method, Path: made.Path, Status: made.Reply.Status, Duration: journal.Duration(made.Took),
 		Reply: string(made.Reply.Body[:min(len(made.Reply.Body), longestBody)]),
-		// The rest is masked when it is shown, but a card must not stay in memory until then.
-		Body: journal.Mask(string(made.Body), key),
+		Body:  string(made.Body),
+	}
+	if made.Unsigned || strings.Contains(strings.ToLower(call.Body), "number") {
+		call.Body = journal.Mask(call.Body, key) // the rest is masked when it is shown, but a card or a key must not be kept until then
 	}
 	call.cause, _ = ctx.Value(causeKey{}).(*Cause)
 	if made.Err != nil {
@@ -130,7 +132,7 @@ func (g *Gateway) Masked(call Call) Call {
 	if conn := g.upstream.Load(); conn != nil {
 		keys = append(keys, conn.Sender.Account.Key())
 	}
-	for _, text := range []*string{&call.Cause, &call.Path, &call.Reply, &call.Error} {
+	for _, text := range []*string{&call.Cause, &call.Path, &call.Body, &call.Reply, &call.Error} {
 		*text = journal.Mask(strings.ToValidUTF8(*text, ""), keys...)
 	}
 	return call

@@ -39,13 +39,11 @@ func (r *reading) takeNews(ctx context.Context) error {
 		return err
 	}
 	in := &intake{reading: r, isFirst: !cursor.Exists()}
-	began := reached(r.conn, now)
-	in.News, err = r.conn.News(ctx, cursor.Facts, settingAt(r.conn, now))
+	in.News, err = r.conn.News(ctx, cursor.Facts, live.Setting{Now: reached(r.conn, now)})
 	if err != nil {
 		return err
 	}
 	setting := settingAt(r.conn, now) // the upstream has just given its time
-	in.Cursor.Day = canonical.DateOf(began)
 	in.isQuiet = r.g.flights.quiesce(ctx)
 	in.isWhole = in.isQuiet
 	if err := in.dropKnown(); err != nil {
