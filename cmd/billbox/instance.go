@@ -35,11 +35,7 @@ type instance struct {
 
 // start works on a copy of the options, so that they can start any number of servers.
 func (o serveOptions) start(logTo io.Writer) (_ *instance, err error) {
-	// The records are in the mapped file, so the heap is tiny, and by default would be collected
-	// dozens of times a second.
-	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(250)
-	}
+	collectLessOften()
 	log, flush, err := newLog(logTo, o.logFormat)
 	if err != nil {
 		return nil, err
@@ -144,4 +140,12 @@ func drained(server *http.Server, grace time.Duration) bool {
 	ctx, cancel := context.WithTimeout(context.Background(), grace)
 	defer cancel()
 	return server.Shutdown(ctx) == nil
+}
+
+// collectLessOften is for a command whose records are in a mapped file. Its heap is tiny, and by
+// default would be collected dozens of times a second.
+func collectLessOften() {
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(250)
+	}
 }

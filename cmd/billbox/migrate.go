@@ -138,6 +138,7 @@ func (f *migrateFlags) add(flags *pflag.FlagSet) {
 }
 
 func (f *migrateFlags) run(cmd *cobra.Command, step migrateStep) (err error) {
+	collectLessOften()
 	if err := f.complete(cmd); err != nil {
 		return withVariables(cmd, err)
 	}
