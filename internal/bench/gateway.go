@@ -64,7 +64,7 @@ func (b *bench) gatewaySales(dialect, credentials string, further float64) {
 		direct = append(direct, each(straight, directSale))
 	}
 	measure := fmt.Sprintf("A Syntch sale through a gateway to `%s`, one connection", dialect)
-	b.report(measure, median(through), median(direct), " ms", "sent straight", atMost(4+further))
+	b.report(measure, median(through), median(direct), " ms", "the upstream's own charge", atMost(4+further))
 }
 
 // syntchSale returns the request that charges a new token.
