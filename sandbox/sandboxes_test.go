@@ -158,7 +158,7 @@ func TestControlRepliesFitTheirSchemas(t *testing.T) {
 			continue // only a gateway has these, and its own tests check them
 		}
 		if name, ok := strings.CutPrefix(item.Get.Responses["200"].Content["application/json"].Schema["$ref"], "#/components/schemas/"); ok {
-			r.send("GET", strings.NewReplacer("{name}", r.name, "{id}", "1").Replace(path), "").want(200).fits(&set, "control/"+name)
+			r.send("GET", strings.NewReplacer("{name}", r.name, "{id}", "1", "/search", "/search?q=1").Replace(path), "").want(200).fits(&set, "control/"+name)
 			checked++
 		}
 	}
