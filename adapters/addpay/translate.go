@@ -3,12 +3,12 @@ package addpay
 import (
 	"cmp"
 	"net/http"
-	"regexp"
 	"strings"
 
 	"github.com/billbox/billbox/adapters/internal/transfer"
 	"github.com/billbox/billbox/adapters/internal/wire"
 	"github.com/billbox/billbox/canonical"
+	"github.com/billbox/billbox/internal/lazyregexp"
 )
 
 // The names that --set has for this dialect.
@@ -21,7 +21,7 @@ const (
 	setDescription = "description"
 )
 
-var notInReference = regexp.MustCompile(`[^A-Za-z0-9-]+`)
+var notInReference = lazyregexp.New(`[^A-Za-z0-9-]+`)
 
 func (d *dialect) Codec() transfer.Codec {
 	return transfer.Codec{

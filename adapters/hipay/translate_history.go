@@ -4,16 +4,16 @@ import (
 	"cmp"
 	"fmt"
 	"path"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/billbox/billbox/adapters/internal/transfer"
 	"github.com/billbox/billbox/adapters/internal/wire"
 	"github.com/billbox/billbox/canonical"
+	"github.com/billbox/billbox/internal/lazyregexp"
 )
 
-var attemptInDatas = regexp.MustCompile(`internal_transid\D*(\d+)`)
+var attemptInDatas = lazyregexp.New(`internal_transid\D*(\d+)`)
 
 // notice is one of the gateway's notifications, as a subscription's reply shows it.
 type notice struct {

@@ -5,12 +5,12 @@ import (
 	"cmp"
 	"net/http"
 	"reflect"
-	"regexp"
 
 	"github.com/billbox/billbox/adapters/internal/transfer"
 	"github.com/billbox/billbox/adapters/internal/wire"
 	"github.com/billbox/billbox/adapters/syntch/internal/codec"
 	"github.com/billbox/billbox/canonical"
+	"github.com/billbox/billbox/internal/lazyregexp"
 )
 
 // The names that --set has for this dialect.
@@ -23,7 +23,7 @@ const (
 )
 
 // nilMember is left out of a request: .NET refuses a nil number, and takes an absent one as its default.
-var nilMember = regexp.MustCompile(`<[\w:]+(?: xmlns:\w+="[^"]*")? i:nil="true" />`)
+var nilMember = lazyregexp.New(`<[\w:]+(?: xmlns:\w+="[^"]*")? i:nil="true" />`)
 
 // translator reads and writes documents with the layouts and the mapping of the server's own routes.
 type translator struct {

@@ -1,7 +1,6 @@
 package syntch
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 
@@ -9,15 +8,16 @@ import (
 	"github.com/billbox/billbox/adapters/internal/transfer"
 	"github.com/billbox/billbox/adapters/syntch/internal/codec"
 	"github.com/billbox/billbox/canonical"
+	"github.com/billbox/billbox/internal/lazyregexp"
 )
 
 var (
 	// scientific is what a spreadsheet makes of a token of 16 digits.
-	scientific = regexp.MustCompile(`^\d([.,]\d+)?[Ee]\+\d+$`)
+	scientific = lazyregexp.New(`^\d([.,]\d+)?[Ee]\+\d+$`)
 	// guardedFormula is text before which billbox put an apostrophe, so that no spreadsheet computes it.
-	guardedFormula = regexp.MustCompile(`^'[ ']*[=+\-@\t\r\n]`)
+	guardedFormula = lazyregexp.New(`^'[ ']*[=+\-@\t\r\n]`)
 	// wholeNumber is a key or a count in a column that was formatted with separators or decimals.
-	wholeNumber = regexp.MustCompile(`^(\d+|\d{1,3}(?:[,. '\x{A0}\x{202F}]\d{3})+)(?:[.,]00?)?$`)
+	wholeNumber = lazyregexp.New(`^(\d+|\d{1,3}(?:[,. '\x{A0}\x{202F}]\d{3})+)(?:[.,]00?)?$`)
 )
 
 func csvTable() *transfer.Table {

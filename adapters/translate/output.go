@@ -5,13 +5,13 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
-	"regexp"
 	"strconv"
 	"strings"
 
 	"github.com/beevik/etree"
 
 	"github.com/billbox/billbox/adapters/internal/transfer"
+	"github.com/billbox/billbox/internal/lazyregexp"
 )
 
 type output interface {
@@ -80,7 +80,7 @@ const playOnce = `# Every play creates these records anew, so a second one bills
 # fixtures that passed, and undo what the failed one made, before you play the rest.
 `
 
-var captured = regexp.MustCompile(transfer.Captured(`(\w+)`))
+var captured = lazyregexp.New(transfer.Captured(`(\w+)`))
 
 // withVariables puts a fixture's variables in text, whose own dollar signs stay text.
 func withVariables(text string) string {

@@ -4,16 +4,17 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/agnivade/levenshtein"
 	"github.com/xeipuuv/gojsonschema"
+
+	"github.com/billbox/billbox/internal/lazyregexp"
 )
 
 // What drafts 4 and 6 say, draft 7 says alike or refuses to compile.
-var readableDraft = regexp.MustCompile(`^https?://json-schema\.org/draft-0[467]/schema#?$`)
+var readableDraft = lazyregexp.New(`^https?://json-schema\.org/draft-0[467]/schema#?$`)
 
 func checkedKeywords() []string {
 	return strings.Fields(`$ref type enum const format pattern minLength maxLength

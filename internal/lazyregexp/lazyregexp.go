@@ -68,6 +68,11 @@ func (r *Regexp) FindAllStringSubmatchIndex(s string, n int) [][]int {
 	return r.compiled().FindAllStringSubmatchIndex(s, n)
 }
 
+// ReplaceAll is regexp's.
+func (r *Regexp) ReplaceAll(b, repl []byte) []byte {
+	return r.compiled().ReplaceAll(b, repl)
+}
+
 // ReplaceAllFunc is regexp's.
 func (r *Regexp) ReplaceAllFunc(b []byte, repl func([]byte) []byte) []byte {
 	return r.compiled().ReplaceAllFunc(b, repl)

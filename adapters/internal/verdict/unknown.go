@@ -3,7 +3,6 @@ package verdict
 import (
 	"cmp"
 	"maps"
-	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -12,6 +11,7 @@ import (
 
 	"github.com/billbox/billbox/adapters/internal/transfer"
 	"github.com/billbox/billbox/canonical"
+	"github.com/billbox/billbox/internal/lazyregexp"
 )
 
 // Words that mark a member as one about billing, in any provider's or spreadsheet's naming. A short one
@@ -27,14 +27,14 @@ const (
 )
 
 var (
-	aboutStanding = regexp.MustCompile(standingWords)
-	aboutBilling  = regexp.MustCompile(billingWords)
+	aboutStanding = lazyregexp.New(standingWords)
+	aboutBilling  = lazyregexp.New(billingWords)
 	// aboutText is the name of a member that only describes something, such as BillingEmail.
-	aboutText = regexp.MustCompile(`^((billing|bill|payment|transaction|plan|tax|vat) )*` +
+	aboutText = lazyregexp.New(`^((billing|bill|payment|transaction|plan|tax|vat) )*` +
 		`(address\d*|e ?mail|name|notes?|comments?|description|url|link|phone|contact|street|city|zip|country)$`)
 	// nameless is a column with no heading, or the decimals that a comma has cut off in YAML.
-	nameless  = regexp.MustCompile(`^\d*$`)
-	wordBreak = regexp.MustCompile(`(\p{Ll})(\p{Lu})|[^\p{L}\p{N}]+`)
+	nameless  = lazyregexp.New(`^\d*$`)
+	wordBreak = lazyregexp.New(`(\p{Ll})(\p{Lu})|[^\p{L}\p{N}]+`)
 )
 
 // squeeze returns a name without its letter case, spaces and punctuation.

@@ -1,13 +1,13 @@
 package control
 
 import (
-	"regexp"
 	"strconv"
 	"strings"
 	"time"
 
 	"github.com/billbox/billbox/canonical"
 	"github.com/billbox/billbox/canonical/billing"
+	"github.com/billbox/billbox/internal/lazyregexp"
 )
 
 // ParseTime reads a time for a sandbox's clock: RFC 3339, or a date, which means its start in UTC.
@@ -21,7 +21,7 @@ func ParseTime(field, text string) (time.Time, error) {
 	return time.Time{}, canonical.Invalid(field, "must be a date such as 2030-01-31, or a time such as 2030-01-31T09:30:00Z; got %.40q", text)
 }
 
-var intervalPart = regexp.MustCompile(`^(\d{1,12}) ?(mo|[smhdwy]) ?`)
+var intervalPart = lazyregexp.New(`^(\d{1,12}) ?(mo|[smhdwy]) ?`)
 
 // addInterval returns the time an interval after t, such as 90m, 3mo or 1y6mo. Months and years keep the
 // day where the month has it, as schedules do.

@@ -6,11 +6,11 @@ package sheet
 
 import (
 	"fmt"
-	"regexp"
 	"strconv"
 	"strings"
 
 	"github.com/billbox/billbox/canonical"
+	"github.com/billbox/billbox/internal/lazyregexp"
 )
 
 // DateOrder says which comes first in a date that ends with its year.
@@ -26,10 +26,10 @@ const (
 const OrderSetting = "date_order"
 
 var (
-	yearLast = regexp.MustCompile(`^(\d{1,2})[-/.] ?(\d{1,2})[-/.] ?(\d{4}|\d\d)\b(.*)$`)
+	yearLast = lazyregexp.New(`^(\d{1,2})[-/.] ?(\d{1,2})[-/.] ?(\d{4}|\d\d)\b(.*)$`)
 	// The ways of writing a number, by its decimal mark. Some numbers, such as 1,200, fit both.
-	withPoint = regexp.MustCompile(`^-?(\d*|[1-9]\d{0,2}([, '’]\d{3})+)(\.\d+)?$`)
-	withComma = regexp.MustCompile(`^-?(\d*|[1-9]\d{0,2}([. '’]\d{3})+)(,\d+)?$`)
+	withPoint = lazyregexp.New(`^-?(\d*|[1-9]\d{0,2}([, '’]\d{3})+)(\.\d+)?$`)
+	withComma = lazyregexp.New(`^-?(\d*|[1-9]\d{0,2}([. '’]\d{3})+)(,\d+)?$`)
 )
 
 // Habits are what a file's cells have shown of how it was written.

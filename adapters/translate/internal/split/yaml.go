@@ -2,17 +2,17 @@ package split
 
 import (
 	"bytes"
-	"regexp"
 	"strings"
 
 	"github.com/billbox/billbox/adapters"
+	"github.com/billbox/billbox/internal/lazyregexp"
 )
 
 var (
-	yamlStart = regexp.MustCompile(`\A(\s*#.*\n)*\s*(---\s|%YAML|-\s+["'{]?\w|["']?\w+["']?:\s)`)
+	yamlStart = lazyregexp.New(`\A(\s*#.*\n)*\s*(---\s|%YAML|-\s+["'{]?\w|["']?\w+["']?:\s)`)
 	// yamlKey gives a line's key and what follows it, short of a comment.
-	yamlKey    = regexp.MustCompile(`^["']?(\w+)["']?\s*:(?:\s+([^#]*?))?\s*(?:#.*)?$`)
-	yamlMarker = regexp.MustCompile(`^(---|\.\.\.|%YAML\s.*|%TAG\s.*)\s*(#.*)?$`)
+	yamlKey    = lazyregexp.New(`^["']?(\w+)["']?\s*:(?:\s+([^#]*?))?\s*(?:#.*)?$`)
+	yamlMarker = lazyregexp.New(`^(---|\.\.\.|%YAML\s.*|%TAG\s.*)\s*(#.*)?$`)
 )
 
 func (s *scanner) startsYAML() bool {
