@@ -14,7 +14,7 @@ const (
 	maxMoveYears = 100
 	// stepSize is the work done in one commit: enough to share the cost of the disk, and little
 	// enough that other sandboxes' writes do not wait long.
-	stepSize = 200
+	stepSize = 500
 )
 
 // endOfTime leaves room for any schedule and retry before years need five digits.

@@ -47,9 +47,17 @@ func newDecodedCache() *decodedCache { return &decodedCache{seed: maphash.MakeSe
 
 // decode is json.Unmarshal of a stored document.
 func (tx *Tx) decode(document []byte, dst any) error {
-	target := reflect.Indirect(reflect.ValueOf(dst))
 	// Unmarshal merges into what dst holds already, which a copy would not.
-	if tx.cache == nil || len(document) > largestDecoded || !target.CanSet() || target.Kind() != reflect.Struct || !target.IsZero() {
+	if target := reflect.Indirect(reflect.ValueOf(dst)); !target.CanSet() || !target.IsZero() {
+		return quickjson.Unmarshal(document, dst)
+	}
+	return tx.decodeNew(document, dst)
+}
+
+// decodeNew is decode into a pointer to a zero value.
+func (tx *Tx) decodeNew(document []byte, dst any) error {
+	target := reflect.ValueOf(dst).Elem()
+	if tx.cache == nil || len(document) > largestDecoded || target.Kind() != reflect.Struct {
 		return quickjson.Unmarshal(document, dst)
 	}
 	hash := maphash.Bytes(tx.cache.seed, document)

@@ -48,7 +48,7 @@ func (t Table[T]) Lookup(n canonical.Number) (*T, error) {
 	record := new(T)
 	document, err := documentOf(value)
 	if err == nil {
-		err = t.tx.decode(document, record)
+		err = t.tx.decodeNew(document, record)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("read %s %d: %s", t.name(), n, err.Error()) // not %w: it is no refusal
