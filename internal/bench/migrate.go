@@ -18,10 +18,16 @@ const migrateWorkers = 16
 
 func (b *bench) migrate() {
 	few, many := b.contracts, 10*b.contracts
-	bare := b.bareMove(few)
-	small, requests, _ := b.move(few)
+	var bare, rates, times []float64
+	for range b.repeats {
+		bare = append(bare, b.bareMove(few))
+		took, requests, _ := b.move(few)
+		rates = append(rates, requests/took)
+		times = append(times, took)
+	}
+	small := median(times)
 	measure := fmt.Sprintf("Plan and apply %s Syntch contracts to Agreement, in requests", figure(float64(few)))
-	b.report(measure, requests/small, bare, "/s", "a bare client", atLeast(0.5))
+	b.report(measure, median(rates), median(bare), "/s", "a bare client", atLeast(0.5))
 	large, _, memory := b.move(many)
 	b.report("The same with "+figure(float64(many)), large, small, " s", figure(float64(few)), atMost(12))
 	b.report("Its peak heap", memory, 300, " MB", "the limit", atMost(1))
