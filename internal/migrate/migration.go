@@ -153,25 +153,28 @@ func (m *Migration) isAtLimit() bool { return m.Limit > 0 && m.begun.Load() >= i
 // end of ctx, stops it between records: one that is in hand is worked on to its end.
 func (m *Migration) each(ctx context.Context, stage string, places []uint64, work func(context.Context, *Record) error) error {
 	group, stopped := errgroup.WithContext(ctx)
-	group.SetLimit(max(1, min(m.Workers, cmp.Or(m.Limit, m.Workers))))
+	var taken atomic.Int64
 	var reporting sync.Mutex
 	var done int
-	for _, place := range places {
-		if stopped.Err() != nil {
-			break
-		}
+	for range max(1, min(m.Workers, cmp.Or(m.Limit, m.Workers))) {
 		group.Go(func() error {
-			if stopped.Err() != nil {
-				return nil // the cause is another record's error, or ctx's
+			for stopped.Err() == nil { // else the cause is another record's error, or ctx's
+				next := int(taken.Add(1)) - 1
+				if next >= len(places) {
+					break
+				}
+				err := m.workOn(context.WithoutCancel(ctx), places[next], work)
+				reporting.Lock()
+				done++
+				if m.Progress != nil {
+					m.Progress(stage, done, len(places))
+				}
+				reporting.Unlock()
+				if err != nil {
+					return err
+				}
 			}
-			err := m.workOn(context.WithoutCancel(ctx), place, work)
-			reporting.Lock()
-			defer reporting.Unlock()
-			done++
-			if m.Progress != nil {
-				m.Progress(stage, done, len(places))
-			}
-			return err
+			return nil
 		})
 	}
 	err := cmp.Or(group.Wait(), m.state.flush())

@@ -3,7 +3,6 @@ package migrate
 import (
 	"bytes"
 	"crypto/rand"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -12,6 +11,7 @@ import (
 	"os"
 	"runtime/debug"
 	"slices"
+	"strings"
 	"sync"
 	"time"
 
@@ -57,13 +57,15 @@ type state struct {
 	// isNew says that this run has made the file.
 	isNew bool
 
-	mu      sync.Mutex
-	pending map[string][]byte
-	writing map[string][]byte // in the commit of the moment
-	puts    uint64
+	mu        sync.Mutex
+	pending   map[string][]byte
+	writing   map[string][]byte // in the commit of the moment
+	puts      uint64
+	committed uint64 // how many of the puts are on disk
 
-	committing sync.Mutex
-	committed  uint64
+	isCommitting bool
+	lastCommit   time.Time
+	written      sync.Cond // told when a commit ends
 }
 
 // openState locks the file for as long as it is open.
@@ -82,7 +84,9 @@ func openState(path string, mayCreate bool) (*state, error) {
 	case err != nil:
 		return nil, notAStateFile(path)
 	}
-	return &state{db: db, path: path, isNew: isNew, pending: map[string][]byte{}}, nil
+	s := &state{db: db, path: path, isNew: isNew, pending: map[string][]byte{}}
+	s.written.L = &s.mu
+	return s, nil
 }
 
 func openBolt(path string) (db *bolt.DB, err error) {
@@ -157,31 +161,75 @@ func (s *state) get(key string, into any) (found bool, err error) {
 // flush returns once all that has been put is on disk.
 func (s *state) flush() error {
 	s.mu.Lock()
-	wanted := s.puts
-	s.mu.Unlock()
-	s.committing.Lock()
-	defer s.committing.Unlock()
-	if s.committed >= wanted {
-		return nil
+	defer s.mu.Unlock()
+	for wanted := s.puts; s.committed < wanted; {
+		if s.isCommitting {
+			s.written.Wait()
+			continue
+		}
+		s.isCommitting = true
+		s.gather()
+		err := s.commit()
+		s.isCommitting = false
+		s.written.Broadcast()
+		if err != nil {
+			return fmt.Errorf("write %s: %w", s.path, err)
+		}
 	}
+	return nil
+}
+
+// gather keeps commits a moment apart, so that busy workers share each one. It lets go of mu meanwhile.
+func (s *state) gather() {
+	const apart = 4 * time.Millisecond
+	wait := apart - time.Since(s.lastCommit)
+	s.mu.Unlock()
+	time.Sleep(wait)
 	s.mu.Lock()
+	s.lastCommit = time.Now()
+}
+
+// commit writes what is pending. It lets go of mu meanwhile.
+func (s *state) commit() error {
 	batch, puts := s.pending, s.puts
 	s.writing = batch
 	s.pending = map[string][]byte{}
 	s.mu.Unlock()
-
 	err := s.db.Update(func(tx *bolt.Tx) error { return writeBatch(tx, batch) })
-
 	s.mu.Lock()
-	defer s.mu.Unlock()
 	s.writing = nil
 	if err != nil {
 		maps.Copy(batch, s.pending)
 		s.pending = batch
-		return fmt.Errorf("write %s: %w", s.path, err)
+		return err
 	}
 	s.committed = puts
 	return nil
+}
+
+// keysUnder returns the keys that start with a prefix, whether or not they are on disk yet. One may be repeated.
+func (s *state) keysUnder(prefix string) (keys []string, err error) {
+	s.mu.Lock() // memory comes first, since a key moves from there to the file
+	for _, held := range []map[string][]byte{s.pending, s.writing} {
+		for key := range held {
+			if strings.HasPrefix(key, prefix) {
+				keys = append(keys, key)
+			}
+		}
+	}
+	s.mu.Unlock()
+	err = s.db.View(func(tx *bolt.Tx) error {
+		bucket := tx.Bucket([]byte(stateFormat))
+		if bucket == nil {
+			return nil
+		}
+		cursor := bucket.Cursor()
+		for key, _ := cursor.Seek([]byte(prefix)); bytes.HasPrefix(key, []byte(prefix)); key, _ = cursor.Next() {
+			keys = append(keys, string(key))
+		}
+		return nil
+	})
+	return keys, err
 }
 
 // flushIfMuch keeps memory flat where nothing has to be on disk yet.
@@ -266,20 +314,19 @@ func (j journal) Note(name string, intent live.Intent) { j.state.put(j.prefix+na
 func (j journal) Flush() error { return j.state.flush() }
 
 // hasSent reports whether any of the operation's writes has been carried out, or may have been.
-func (j journal) hasSent() (sent bool, err error) {
-	if err := j.Flush(); err != nil {
+func (j journal) hasSent() (bool, error) {
+	keys, err := j.state.keysUnder(j.prefix)
+	if err != nil {
 		return false, err
 	}
-	err = j.state.db.View(func(tx *bolt.Tx) error {
-		cursor := tx.Bucket([]byte(stateFormat)).Cursor()
-		for key, value := cursor.Seek([]byte(j.prefix)); bytes.HasPrefix(key, []byte(j.prefix)); key, value = cursor.Next() {
-			var intent live.Intent
-			if err := json.Unmarshal(value, &intent); err != nil {
-				return err
-			}
-			sent = sent || intent.State != live.NotSent
+	for _, key := range keys {
+		intent, err := j.Intent(strings.TrimPrefix(key, j.prefix))
+		if err != nil {
+			return false, err
 		}
-		return nil
-	})
-	return sent, err
+		if intent.State != live.NotSent {
+			return true, nil
+		}
+	}
+	return false, nil
 }
