@@ -167,6 +167,7 @@ func (s *Sender) Ask(ctx context.Context, request Request) (Reply, error) {
 		}
 		_, mayPass := errors.AsType[*UnreachableError](err)
 		if !mayPass || try == tries || sleep(ctx, pause) != nil {
+			s.noteAnswer(ctx, request, reply)
 			return reply, err
 		}
 		pause *= 2

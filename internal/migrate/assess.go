@@ -113,6 +113,7 @@ func (m *Migration) ended(r *Record, otherwise Standing) Standing {
 
 // readSource reads a record's subscription, and notes what a plan says of it.
 func (m *Migration) readSource(ctx context.Context, r *Record, isStopped bool) (*live.Subscription, error) {
+	ctx, reading := live.WithReading(ctx)
 	source, err := m.From.Read(ctx, r.Source, m.setting())
 	isErased := live.IsGone(err) || (err == nil && (len(source.Charges) == 0 || len(source.Doubts) > 0))
 	if isStopped && isErased && r.Remembered != nil {
@@ -127,6 +128,7 @@ func (m *Migration) readSource(ctx context.Context, r *Record, isStopped bool) (
 	r.SourceMethod = source.Method
 	r.Reference = source.Stated.Subscription.Reference
 	r.Fingerprint = fingerprintOf(source)
+	r.asJudged = reading
 	r.LastSourceCharge = source.LastCharge
 	r.Warnings = source.Warnings
 	r.Before = byMonth(source.Charges, m.today())

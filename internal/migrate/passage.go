@@ -101,6 +101,9 @@ func (m *Migration) checkBeforeStopping(ctx context.Context, r *Record) error {
 	if err != nil || hasBegun {
 		return err
 	}
+	if stands, err := r.asJudged.Stands(ctx); err != nil || stands {
+		return err
+	}
 	source, err := m.From.Read(ctx, r.Source, m.setting())
 	if live.IsGone(err) || (err == nil && (fingerprintOf(source) != r.Fingerprint || len(source.Doubts) > 0)) {
 		return setback{changed()}
@@ -110,6 +113,10 @@ func (m *Migration) checkBeforeStopping(ctx context.Context, r *Record) error {
 
 // checkStopped reads the source back. It must bill nothing, and must not have been billed or edited meanwhile.
 func (m *Migration) checkStopped(ctx context.Context, r *Record) error {
+	if stands, err := r.asStopped.Stands(ctx); err != nil || stands {
+		return err
+	}
+	ctx, reading := live.WithReading(ctx)
 	source, err := m.From.Read(ctx, r.Source, m.setting())
 	if live.IsGone(err) {
 		return setback{changed()}
@@ -118,10 +125,14 @@ func (m *Migration) checkStopped(ctx context.Context, r *Record) error {
 		return err
 	}
 	isAsLeft, err := m.isStoppedAsLeft(ctx, source, r.Passage)
-	if err == nil && !isAsLeft {
+	if err != nil {
+		return err
+	}
+	if !isAsLeft {
 		return setback{changed()}
 	}
-	return err
+	r.asStopped = reading
+	return nil
 }
 
 func (m *Migration) isStoppedAsLeft(ctx context.Context, source *live.Subscription, p *Passage) (bool, error) {

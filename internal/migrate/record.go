@@ -75,6 +75,8 @@ type Record struct {
 	Passage *Passage `json:"passage,omitzero"`
 
 	place uint64 // in the state file
+	// asJudged and asStopped are the source's answers when this run took Fingerprint, and when it found it stopped.
+	asJudged, asStopped *live.Reading
 }
 
 // Monthly is the sum that is billed in a month, such as 2030-01.
