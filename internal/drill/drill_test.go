@@ -18,6 +18,7 @@ import (
 	"github.com/billbox/billbox/internal/drill"
 	"github.com/billbox/billbox/internal/loopback"
 	"github.com/billbox/billbox/internal/probe"
+	"github.com/billbox/billbox/internal/servertest"
 	"github.com/billbox/billbox/sandbox"
 )
 
@@ -29,6 +30,7 @@ const (
 // TestMain plays a client when a drill runs this binary as its command.
 func TestMain(m *testing.M) {
 	if os.Getenv("DRILL_RUN") == "" {
+		servertest.CollectSeldom()
 		m.Run()
 		return
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/billbox/billbox/internal/servertest"
 	"github.com/billbox/billbox/sandbox/sandboxtest"
 )
 
@@ -12,6 +13,7 @@ import (
 var blank *sandboxtest.Sandbox //nolint:gochecknoglobals // see above
 
 func TestMain(m *testing.M) {
+	servertest.CollectSeldom()
 	all := new(wholeRun)
 	blank = sandboxtest.New(all, sandboxtest.At("2030-01-14"))
 	m.Run()

@@ -5,6 +5,7 @@ package servertest
 import (
 	"net/http"
 	"net/http/httptest"
+	"runtime/debug"
 	"testing"
 
 	"github.com/billbox/billbox/sandbox"
@@ -38,3 +39,7 @@ func Start(t testing.TB, config sandbox.Config) string {
 	t.Helper()
 	return Listen(t, New(t, config))
 }
+
+// CollectSeldom is for the TestMain of a package whose tests make many requests. Their heap is small and
+// nearly all garbage, so at the usual pace collecting it takes a third of their time.
+func CollectSeldom() { debug.SetGCPercent(600) }

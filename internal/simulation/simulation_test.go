@@ -12,6 +12,8 @@ import (
 	"time"
 
 	"pgregory.net/rapid"
+
+	"github.com/billbox/billbox/internal/servertest"
 )
 
 const (
@@ -27,8 +29,8 @@ func TestMain(m *testing.M) {
 	for name, value := range map[string]any{"rapid.checks": runsPerBatch, "rapid.steps": meanSteps, "rapid.nofailfile": true} {
 		setFlag(name, value)
 	}
-	runtime.GOMAXPROCS(1)   // client and server take turns, so a second core would only spin
-	debug.SetGCPercent(800) // the heap is small, and nearly all of it is garbage
+	runtime.GOMAXPROCS(1) // client and server take turns, so a second core would only spin
+	servertest.CollectSeldom()
 	os.Exit(m.Run())
 }
 

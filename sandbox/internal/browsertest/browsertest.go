@@ -16,6 +16,10 @@ import (
 // patience is how long one step may take. It is spent only on a failure or a very busy machine.
 const patience = 2 * time.Minute
 
+// unseenFeatures are two that chromedp turns off, and those that load pages of the browser's own at each start.
+const unseenFeatures = "Translate,BlinkGenPropertyTrees," +
+	"WebUIOmniboxPopup,WebUIOmniboxAimPopup,PreloadTopChromeWebUI,InitialWebUI,SpareRendererForSitePerProcess"
+
 // Browser is one tab of a browser that ends with its test. A step that fails ends the test.
 // Selectors are CSS, and a step waits for its element.
 type Browser struct {
@@ -30,6 +34,7 @@ func New(t testing.TB) *Browser {
 	options := slices.Concat(chromedp.DefaultExecAllocatorOptions[:], []chromedp.ExecAllocatorOption{
 		chromedp.ExecPath(find(t)), chromedp.DisableGPU, chromedp.WSURLReadTimeout(patience),
 		chromedp.Flag("disable-component-update", true), chromedp.Flag("no-proxy-server", true),
+		chromedp.Flag("disable-features", unseenFeatures), chromedp.Flag("disable-software-rasterizer", true),
 		chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost"),
 	})
 	allocator, stop := chromedp.NewExecAllocator(context.Background(), options...)
