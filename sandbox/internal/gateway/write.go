@@ -87,7 +87,8 @@ func (g *Gateway) fly(f *flight, current *round) landing {
 	if err != nil {
 		return landing{Result: Result{Err: err}, isParked: f.op != nil}
 	}
-	ctx, cancel := context.WithTimeout(g.ctx, longest*g.config.Timeout)
+	caused := live.WithVia(withCause(g.ctx, f.cause), f.cause.Via)
+	ctx, cancel := context.WithTimeout(caused, longest*g.config.Timeout)
 	defer cancel()
 	go func() {
 		select {
@@ -96,7 +97,6 @@ func (g *Gateway) fly(f *flight, current *round) landing {
 		case <-ctx.Done():
 		}
 	}()
-	ctx = live.WithVia(withCause(ctx, f.cause), f.cause.Via)
 	if f.op != nil {
 		return g.resume(ctx, f, conn)
 	}
