@@ -42,10 +42,12 @@ func TestPortableFixturesPassOrMeetARefusalThatTheDocsForetell(t *testing.T) {
 		target := conformance.Target{URL: front.URL, Name: r.gateway.name, Key: r.gateway.key}
 		var passed, refused, led int
 		judge := func(result conformance.Result) {
+			if result.Outcome == conformance.Skipped {
+				return // it is announced while another plays, whose requests must stay in the journal
+			}
 			entries := list[journalEntry](r.gateway, "/requests")
 			r.gateway.control(http.MethodDelete, "/requests", nil, nil)
 			switch {
-			case result.Outcome == conformance.Skipped:
 			case result.Outcome == conformance.Passed:
 				passed++
 			case isForetold(entries[len(entries)-1].Problem):
