@@ -19,7 +19,12 @@ const migrateWorkers = 16
 func (b *bench) migrate() {
 	few, many := b.contracts, 10*b.contracts
 	var bare, rates, times []float64
-	for range b.repeats {
+	var large, memory float64
+	for round := range b.repeats {
+		// The small moves stand on both sides of the large one, since a machine's speed drifts in that time.
+		if round == b.repeats/2 {
+			large, _, memory = b.move(many)
+		}
 		bare = append(bare, b.bareMove(few))
 		took, requests, _ := b.move(few)
 		rates = append(rates, requests/took)
@@ -28,7 +33,6 @@ func (b *bench) migrate() {
 	small := median(times)
 	measure := fmt.Sprintf("Plan and apply %s Syntch contracts to Agreement, in requests", figure(float64(few)))
 	b.report(measure, median(rates), median(bare), "/s", "a bare client", atLeast(0.5))
-	large, _, memory := b.move(many)
 	b.report("The same with "+figure(float64(many)), large, small, " s", figure(float64(few)), atMost(12))
 	b.report("Its peak heap", memory, 300, " MB", "the limit", atMost(1))
 }
