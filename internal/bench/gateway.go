@@ -71,24 +71,16 @@ func (b *bench) gatewaySales(dialect, credentials string, further float64) {
 func (p *process) syntchSale() request {
 	var err error
 	var card struct{ Token string }
-	p.call(&err, syntch(http.MethodPost, "/merchants/1/tokens/cards", `{"CardNumber":"4111111111111111","ExpirationDate":"1250"}`), &card)
+	p.call(&err, syntchCard(), &card)
 	check(err)
 	return syntch(http.MethodPost, "/transactions", fmt.Sprintf(`{"TransactionType":"Sale","Token":%q,"InvoiceData":{"TotalAmount":8.20}}`, card.Token))
 }
 
 // agreementSale returns the request that bills a new Manual subscription.
 func (p *process) agreementSale() request {
-	const plan = `{"name":"Sale","agreementType":"Personal","unit":"pcs","currencyCode":"USD","unitPrice":8.2,"amount":8.2,"amountVat":0,` +
-		`"amountTotal":8.2,"vatPercentage":0,"scheduleType":"Manual","scheduleEveryOther":1,"scheduleBaseTier":1,"scheduleFixedDay":1}`
 	var err error
-	var made struct{ ContactGUID, PaymentMethodGUID, SubscriptionGUID string }
-	var agreed struct{ AgreementGUID string }
-	p.call(&err, agreement(http.MethodPost, "/contact", `{"name":"Demo Customer"}`), &made)
-	p.call(&err, agreement(http.MethodPost, "/paymentMethod", fmt.Sprintf(`{"contactGuid":%q}`, made.ContactGUID)), &made)
-	p.call(&err, agreement(http.MethodPost, "/agreement", plan), &agreed)
-	subscription := fmt.Sprintf(`{"contactGuid":%q,"agreementGuid":%q,"paymentMethodGuid":%q,"startDate":"2030-01-01"}`,
-		made.ContactGUID, agreed.AgreementGUID, made.PaymentMethodGUID)
-	p.call(&err, agreement(http.MethodPost, "/subscription", subscription), &made)
+	made := p.agree(&err, "Sale", "Manual", 1)
+	p.subscribe(&err, made, "2030-01-01")
 	check(err)
 	return agreement(http.MethodPost, "/payment", fmt.Sprintf(`{"subscriptionGuid":%q}`, made.SubscriptionGUID))
 }

@@ -85,7 +85,7 @@ func (b *bench) book(n int) book {
 		const customer = `{"CustomerName":"Demo Customer","ActivationStatus":"Active","DefaultContact":{},"BillingAddress":{"StreetAddress1":"1 Demo Road"}}`
 		c := &k.contracts[i]
 		k.source.call(&err, syntch(http.MethodPost, "/customers", customer), c)
-		k.source.call(&err, syntch(http.MethodPost, "/merchants/1/tokens/cards", `{"CardNumber":"4111111111111111","ExpirationDate":"1250"}`), c)
+		k.source.call(&err, syntchCard(), c)
 		contract := fmt.Sprintf(`{"Token":%q,"BillAmount":8.20,"StartDate":"2030-01-31"}`, c.Token)
 		k.source.call(&err, syntch(http.MethodPost, fmt.Sprintf("/merchants/1/customers/%d/contracts", c.CustomerKey), contract), c)
 		return err
@@ -138,23 +138,15 @@ func (k book) readContract(err *error, c bookContract) {
 }
 
 func (k book) moveContract(c bookContract) (err error) {
-	const plan = `{"name":"Gym","agreementType":"Personal","unit":"pcs","currencyCode":"USD","unitPrice":8.2,"amount":8.2,"amountVat":0,` +
-		`"amountTotal":8.2,"vatPercentage":0,"scheduleType":"Monthly","scheduleEveryOther":1,"scheduleBaseTier":1,"scheduleFixedDay":31}`
-	var made struct{ ContactGUID, PaymentMethodGUID, SubscriptionGUID string }
-	var agreed struct{ AgreementGUID string }
 	k.readContract(&err, c)
-	k.target.call(&err, agreement(http.MethodPost, "/contact", `{"name":"Demo Customer"}`), &made)
-	k.target.call(&err, agreement(http.MethodPost, "/paymentMethod", fmt.Sprintf(`{"contactGuid":%q}`, made.ContactGUID)), &made)
-	k.target.call(&err, agreement(http.MethodPost, "/agreement", plan), &agreed)
-	k.target.call(&err, agreement(http.MethodGet, "/agreement/"+agreed.AgreementGUID, ""), nil)
+	made := k.target.agree(&err, "Gym", "Monthly", 31)
+	k.target.call(&err, agreement(http.MethodGet, "/agreement/"+made.AgreementGUID, ""), nil)
 	k.readContract(&err, c)
 	k.source.call(&err, syntch(http.MethodPatch, c.path(), `{"ActivationStatus":"Inactive"}`), nil)
 	k.readContract(&err, c)
-	subscription := fmt.Sprintf(`{"contactGuid":%q,"agreementGuid":%q,"paymentMethodGuid":%q,"startDate":"2030-01-31"}`,
-		made.ContactGUID, agreed.AgreementGUID, made.PaymentMethodGUID)
-	k.target.call(&err, agreement(http.MethodPost, "/subscription", subscription), &made)
+	k.target.subscribe(&err, made, "2030-01-31")
 	for _, path := range []string{
-		"/subscription/" + made.SubscriptionGUID, "/agreement/" + agreed.AgreementGUID, "/contact/" + made.ContactGUID,
+		"/subscription/" + made.SubscriptionGUID, "/agreement/" + made.AgreementGUID, "/contact/" + made.ContactGUID,
 		"/paymentMethod/" + made.PaymentMethodGUID, "/subscription/" + made.SubscriptionGUID + "/payments",
 	} {
 		k.target.call(&err, agreement(http.MethodGet, path, ""), nil)
