@@ -153,29 +153,33 @@ func (m *Migration) isAtLimit() bool { return m.Limit > 0 && m.begun.Load() >= i
 // end of ctx, stops it between records: one that is in hand is worked on to its end.
 func (m *Migration) each(ctx context.Context, stage string, places []uint64, work func(context.Context, *Record) error) error {
 	group, stopped := errgroup.WithContext(ctx)
-	var taken atomic.Int64
 	var reporting sync.Mutex
 	var done int
-	for range max(1, min(m.Workers, cmp.Or(m.Limit, m.Workers))) {
-		group.Go(func() error {
-			for stopped.Err() == nil { // else the cause is another record's error, or ctx's
-				next := int(taken.Add(1)) - 1
-				if next >= len(places) {
-					break
-				}
-				err := m.workOn(context.WithoutCancel(ctx), places[next], work)
-				reporting.Lock()
-				done++
-				if m.Progress != nil {
-					m.Progress(stage, done, len(places))
-				}
-				reporting.Unlock()
-				if err != nil {
-					return err
-				}
+	report := func() {
+		reporting.Lock()
+		defer reporting.Unlock()
+		done++
+		if m.Progress != nil {
+			m.Progress(stage, done, len(places))
+		}
+	}
+	var taken atomic.Int64
+	worker := func() error {
+		for stopped.Err() == nil { // else the cause is another record's error, or ctx's
+			next := int(taken.Add(1)) - 1
+			if next >= len(places) {
+				break
 			}
-			return nil
-		})
+			err := m.workOn(context.WithoutCancel(ctx), places[next], work)
+			report()
+			if err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+	for range max(1, min(m.Workers, cmp.Or(m.Limit, m.Workers))) {
+		group.Go(worker)
 	}
 	err := cmp.Or(group.Wait(), m.state.flush())
 	if err == nil && done < len(places) {
