@@ -7,10 +7,8 @@ import (
 	"fmt"
 	"io/fs"
 	"iter"
-	"maps"
 	"os"
 	"runtime/debug"
-	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -18,7 +16,6 @@ import (
 	bolt "go.etcd.io/bbolt"
 	bolterrors "go.etcd.io/bbolt/errors"
 
-	"github.com/billbox/billbox/internal/live"
 	"github.com/billbox/billbox/internal/quickjson"
 )
 
@@ -158,55 +155,6 @@ func (s *state) get(key string, into any) (found bool, err error) {
 	return true, nil
 }
 
-// flush returns once all that has been put is on disk.
-func (s *state) flush() error {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	for wanted := s.puts; s.committed < wanted; {
-		if s.isCommitting {
-			s.written.Wait()
-			continue
-		}
-		s.isCommitting = true
-		s.gather()
-		err := s.commit()
-		s.isCommitting = false
-		s.written.Broadcast()
-		if err != nil {
-			return fmt.Errorf("write %s: %w", s.path, err)
-		}
-	}
-	return nil
-}
-
-// gather keeps commits a moment apart, so that busy workers share each one. It lets go of mu meanwhile.
-func (s *state) gather() {
-	const apart = 4 * time.Millisecond
-	wait := apart - time.Since(s.lastCommit)
-	s.mu.Unlock()
-	time.Sleep(wait)
-	s.mu.Lock()
-	s.lastCommit = time.Now()
-}
-
-// commit writes what is pending. It lets go of mu meanwhile.
-func (s *state) commit() error {
-	batch, puts := s.pending, s.puts
-	s.writing = batch
-	s.pending = map[string][]byte{}
-	s.mu.Unlock()
-	err := s.db.Update(func(tx *bolt.Tx) error { return writeBatch(tx, batch) })
-	s.mu.Lock()
-	s.writing = nil
-	if err != nil {
-		maps.Copy(batch, s.pending)
-		s.pending = batch
-		return err
-	}
-	s.committed = puts
-	return nil
-}
-
 // keysUnder returns the keys that start with a prefix, whether or not they are on disk yet. One may be repeated.
 func (s *state) keysUnder(prefix string) (keys []string, err error) {
 	s.mu.Lock() // memory comes first, since a key moves from there to the file
@@ -230,31 +178,6 @@ func (s *state) keysUnder(prefix string) (keys []string, err error) {
 		return nil
 	})
 	return keys, err
-}
-
-// flushIfMuch keeps memory flat where nothing has to be on disk yet.
-func (s *state) flushIfMuch() error {
-	const much = 1000
-	s.mu.Lock()
-	pending := len(s.pending)
-	s.mu.Unlock()
-	if pending < much {
-		return nil
-	}
-	return s.flush()
-}
-
-func writeBatch(tx *bolt.Tx, batch map[string][]byte) error {
-	bucket, err := tx.CreateBucketIfNotExists([]byte(stateFormat))
-	if err != nil {
-		return err
-	}
-	for _, key := range slices.Sorted(maps.Keys(batch)) {
-		if err := bucket.Put([]byte(key), batch[key]); err != nil {
-			return err
-		}
-	}
-	return nil
 }
 
 // close removes a file that this run made and then wrote no plan to.
@@ -296,37 +219,4 @@ func (s *state) records() iter.Seq2[*Record, error] {
 			}
 		}
 	}
-}
-
-// journal keeps one operation's intents.
-type journal struct {
-	state  *state
-	prefix string
-}
-
-func (j journal) Intent(name string) (intent live.Intent, err error) {
-	_, err = j.state.get(j.prefix+name, &intent)
-	return intent, err
-}
-
-func (j journal) Note(name string, intent live.Intent) { j.state.put(j.prefix+name, intent) }
-
-func (j journal) Flush() error { return j.state.flush() }
-
-// hasSent reports whether any of the operation's writes has been carried out, or may have been.
-func (j journal) hasSent() (bool, error) {
-	keys, err := j.state.keysUnder(j.prefix)
-	if err != nil {
-		return false, err
-	}
-	for _, key := range keys {
-		intent, err := j.Intent(strings.TrimPrefix(key, j.prefix))
-		if err != nil {
-			return false, err
-		}
-		if intent.State != live.NotSent {
-			return true, nil
-		}
-	}
-	return false, nil
 }
